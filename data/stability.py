@@ -45,3 +45,19 @@ def damage_extent(standard: str, waterline_m: float) -> tuple[float, int]:
     if waterline_m <= 92:
         return 6, 2
     return max(0.15 * waterline_m, 21 if standard == "defstan" else 0), 1
+
+
+PENETRATIONS = (
+    (0.1, 0.01),
+    (0.2, 0.025),
+    (0.3, 0.04),
+    (0.4, 0.065),
+    (0.5, 0.1),
+    (0.6, 0.15),
+    (0.7, 0.22),
+    (0.8, 0.39),
+    (0.9, 0.64),
+    (0.95, 0.81),
+    (0.99, 0.96),
+)
+"""Rss and Rsk, as shares of the breadth (Boulougouris, Winnie and Papanikolaou, Table 4)."""

@@ -36,3 +36,10 @@ def validate_bridge_results(
         "warning",
     )
     return validate_results("bridge.results", pd.concat([frame, exposure], ignore_index=True), [*checks, reached])
+
+
+def validate_spread(spread: pd.DataFrame) -> tuple[Validation, list[Finding]]:
+    """The suite for the sampled AF."""
+    steps = {"the rise of AF's percentiles": spread[["af_p05", "af_p50", "af_p95"]].diff(axis=1).iloc[:, 1:]}
+    magnitudes = {name: spread[name] for name in ("af_mean", "af_p05")} | steps
+    return validate_results("bridge.uncertainty", *invariants({"p_exceed": spread["p_exceed"]}, magnitudes, {}))

@@ -3,19 +3,25 @@
 import pandas as pd
 
 from searoom.flows.frame import Pipeline, study_flow
-from searoom.reports.bridge import headline, report
+from searoom.reports.bridge import MEASURES, headline, report
+from searoom.store.schemas.bridge import BY_VARIANT
 from searoom.studies.bridge import BridgeStudy
 from searoom.tasks.bridge.ais.coverage import coverage
 from searoom.tasks.bridge.ais.crossings import crossings
 from searoom.tasks.bridge.ais.ingest import ingest_ais
 from searoom.tasks.bridge.ais.observed import observed
 from searoom.tasks.bridge.ais.transits import validate_ais
+from searoom.tasks.bridge.analyses.forecast import forecast
+from searoom.tasks.bridge.analyses.remedies import needs_remedies, remedies
+from searoom.tasks.bridge.analyses.sensitivity import standard_variants
+from searoom.tasks.bridge.analyses.uncertainty import local_aberrancy, uncertainty
 from searoom.tasks.bridge.conversion import conversion
 from searoom.tasks.bridge.design import design, validate_results
 from searoom.tasks.bridge.factors import aberrancy, frequency, geometry, impact
 from searoom.tasks.bridge.intake import ingest, validate
 from searoom.tasks.publish import Presenter
 from searoom.tasks.run import Run
+from searoom.tasks.variants import Assessment, compare
 
 __all__ = ["bridge_flow"]
 
@@ -28,19 +34,34 @@ def intake(run: Run[BridgeStudy]) -> pd.DataFrame:
     return validate(run, ingest(run))
 
 
-def stages(run: Run[BridgeStudy]) -> pd.DataFrame:
-    """The annual frequency of a bridge's collapse under ship collision, by AASHTO Method II."""
+@Assessment
+def assess(run: Run[BridgeStudy]) -> tuple[pd.DataFrame, ...]:
+    """From the traffic to each pier's AF and design."""
     traffic = intake(run)
     vessels, classes = conversion(run, traffic)
     pa = aberrancy(run, classes)
     pg = geometry(run, vessels, classes)
     pc = impact(run, classes)
     risk = frequency(run, classes, pa, pg, pc)
-    piers = design(run, risk, pc)
+    return traffic, vessels, classes, risk, validate_results(run, classes, risk, design(run, risk, pc))
+
+
+def stages(run: Run[BridgeStudy]) -> pd.DataFrame:
+    """The annual frequency of a bridge's collapse under ship collision, by AASHTO Method II."""
+    traffic, vessels, classes, risk, piers = assess.first(run)
     if run.study.traffic.format == "ais":
         observed(run, vessels, classes, piers)
-    return validate_results(run, classes, risk, piers)
+    if needs_remedies(run.study, piers):
+        remedies(run, traffic, vessels, classes, piers)
+    compare(run, assess, headline, BY_VARIANT, standard_variants(run, vessels, classes))
+    if run.study.incidents:
+        local_aberrancy(run, risk)
+    if run.study.uncertainty:
+        uncertainty(run, vessels, classes, piers)
+    if run.study.forecast:
+        forecast(run, vessels, classes, risk)
+    return piers
 
 
-PIPELINE = Pipeline("bridge", intake, stages, Presenter(headline, report))
+PIPELINE = Pipeline("bridge", intake, stages, Presenter(headline, report, MEASURES))
 bridge_flow = study_flow(PIPELINE)

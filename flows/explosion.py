@@ -3,7 +3,8 @@
 import pandas as pd
 
 from searoom.flows.frame import Pipeline, study_flow
-from searoom.reports.explosion import headline, report, zones
+from searoom.reports.explosion import MEASURES, headline, report, zones
+from searoom.store.schemas.explosion import BY_VARIANT
 from searoom.studies.explosion import ExplosionStudy
 from searoom.tasks.explosion.harm import harm, validate_results
 from searoom.tasks.explosion.intake import Site, ingest, validate
@@ -11,6 +12,7 @@ from searoom.tasks.explosion.radii import radii
 from searoom.tasks.explosion.sources import source
 from searoom.tasks.publish import Presenter
 from searoom.tasks.run import Run
+from searoom.tasks.variants import Assessment, compare
 
 __all__ = ["explosion_flow"]
 
@@ -21,11 +23,19 @@ def intake(run: Run[ExplosionStudy]) -> tuple[Site, pd.DataFrame]:
     return site, source(run, site)
 
 
-def stages(run: Run[ExplosionStudy]) -> pd.DataFrame:
-    """How far each accidental explosion reaches, and who and what is inside that."""
+@Assessment
+def assess(run: Run[ExplosionStudy]) -> pd.DataFrame:
+    """From the site to the radii and the harm."""
     site, sources = intake(run)
     return validate_results(run, sources, radii(run, sources), harm(run, site, sources))
 
 
-PIPELINE = Pipeline("explosion", intake, stages, Presenter(headline, report, zones))
+def stages(run: Run[ExplosionStudy]) -> pd.DataFrame:
+    """How far each accidental explosion reaches, and who and what is inside that."""
+    answer = assess.first(run)
+    compare(run, assess, headline, BY_VARIANT)
+    return answer
+
+
+PIPELINE = Pipeline("explosion", intake, stages, Presenter(headline, report, MEASURES, zones))
 explosion_flow = study_flow(PIPELINE)

@@ -22,8 +22,10 @@ from searoom.store.memo import Memo
 from searoom.store.results import DEFAULT_OUT, Results
 from searoom.store.settling import when_settled
 from searoom.studies.loader import StudyFile, load_study
+from searoom.studies.variants import cases
 from searoom.tasks.publish import Presenter, Publication, publish
 from searoom.tasks.run import Run
+from searoom.tasks.variants import Assessment, each_again
 
 __all__: list[str] = []
 
@@ -94,5 +96,8 @@ def check(source: StudyFile, pipeline: Pipeline) -> list[Finding]:
     with tempfile.TemporaryDirectory() as scratch:
         results = Results.at(scratch)
         run = Run(source.study, str(source.path), gather(source, results), results)
-        pipeline.intake(run)
+        intake = Assessment(pipeline.intake)
+        intake.first(run)
+        for _ in each_again(run, intake, cases(run.study)):
+            pass
     return run.warnings

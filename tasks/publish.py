@@ -10,6 +10,7 @@ from prefect.runtime import flow_run
 
 from searoom.inputs import InputFile
 from searoom.reports.page import Page
+from searoom.reports.variants import Measures, with_variants
 from searoom.store.draft import Draft
 from searoom.store.hashing import current_code, fingerprint, sha256_of
 from searoom.store.manifest import Default, Headline, Input, Manifest, Output
@@ -30,6 +31,7 @@ class Presenter:
     headline: Callable[[Any, dict[str, Any]], Headline]
     """From the study and its tables."""
     report: Callable[[Page[Any]], str]
+    measures: Measures
     files: Callable[[dict[str, Any]], dict[str, bytes]] = field(default=lambda _tables: {})
     """From the tables: any other files of the run folder, by their names."""
 
@@ -58,7 +60,7 @@ def publish(run: Run[Any], publication: Publication, *_upstream: object) -> Path
         started_at=draft.started_at,
         finished_at=datetime.now(UTC),
         fingerprint=fingerprint(run.study, run.inputs),
-        headline=presenter.headline(run.study, frames),
+        headline=with_variants(presenter.headline(run.study, frames), frames, presenter.measures),
         warnings=[str(warning) for warning in run.warnings],
         notes=run.notes,
         code=current_code(),
@@ -71,7 +73,7 @@ def publish(run: Run[Any], publication: Publication, *_upstream: object) -> Path
         validation=run.validations,
         stages=run.stages,
     )
-    report = presenter.report(Page(run.study, manifest, frames)).encode()
+    report = presenter.report(Page(run.study, manifest, frames, presenter.measures)).encode()
     everything = Origin("publish", list(frames), dict.fromkeys(file.name for file in run.inputs))
     outputs += [_write(draft, name, content, everything) for name, content in presenter.files(frames).items()]
     finished = {"outputs": [*outputs, _write(draft, REPORT, report, everything)], "finished_at": datetime.now(UTC)}

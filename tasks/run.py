@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import pandas as pd
 
@@ -19,6 +19,9 @@ from searoom.store.results import Results
 from searoom.store.schemas import SET_ASIDE, Schema
 from searoom.store.tables import conform
 from searoom.studies.base import Study
+
+if TYPE_CHECKING:
+    from searoom.tasks.ledger import Ledger
 
 __all__: list[str] = []
 
@@ -35,7 +38,7 @@ class Origin:
     """Names of input files, as an ordered set."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
     """A result table."""
 
@@ -57,12 +60,17 @@ class Run(Generic[StudyT]):
         self.memo: Memo | None = None
         """Where slow results are remembered from run to run. A replay has none."""
         self.is_trial = False
+        self.ledger: Ledger | None = None
+        """While it is set, a run enters its stages there, and a trial reuses them."""
+        self.closed_ledger: Ledger | None = None
         self.tables: dict[str, Table] = {}
         self.warnings: list[Finding] = []
         self.notes: list[str] = []
         self.circumstances: set[str] = set()
         self.validations: list[Validation] = []
         self.stages: list[Stage] = []
+        self.used: list[tuple[Callable[[Run[Any]], object], object]] = []
+        """For the ledger: each way that a stage took to a file or a table, and what it found."""
         self._origin = Origin("")
         self._results: list[tuple[object, Origin]] = []
 
@@ -89,22 +97,33 @@ class Run(Generic[StudyT]):
 
     def files(self, key: str) -> list[InputFile]:
         """The input files that a key of the study names."""
+        self._use(lambda run: [(file.name, file.sha256, file.key) for file in run.inputs if file.key == key])
         files = [file for file in self.inputs if file.key == key]
         self._origin.inputs.update(dict.fromkeys(file.name for file in files))
         return files
 
     def table(self, name: str) -> pd.DataFrame:
         """A table of an earlier stage that was not passed as an argument."""
+        self._use(lambda run: run.tables.get(name))
         table = self.tables[name]
-        self._origin.tables.append(name)
+        if name not in self._origin.tables:
+            self._origin.tables.append(name)
         self._origin.inputs.update(table.origin.inputs)
         return table.frame
 
-    def extracted(self, extracts: dict[str, str]) -> None:
-        """Record the hash of the extract of each bulk file, by the file's name."""
-        self.inputs = [
-            replace(f, extract=extracts[f.name]) if f.bulk and f.name in extracts else f for f in self.inputs
-        ]
+    def _use(self, find: "Callable[[Run[Any]], object]") -> None:
+        if self.ledger:
+            self.used.append((find, find(self)))
+
+    def extracted(self, key: str, extracts: dict[str, str]) -> None:
+        """Record the hash of the extract of each bulk file of a key, by the file's name."""
+        self.inputs = [replace(f, extract=extracts[f.name]) if f.key == key else f for f in self.inputs]
+
+    def add_rows(self, schema: Schema, rows: pd.DataFrame) -> None:
+        """Add to a table that any stage may add to."""
+        self._use(lambda run: run.tables.get(schema.name))
+        earlier = [self.tables[schema.name].frame] if schema.name in self.tables else []
+        self.keep(schema, pd.concat([*earlier, rows]))
 
     def keep(self, schema: Schema, frame: pd.DataFrame) -> pd.DataFrame:
         """Make a frame one of the run's tables."""
@@ -116,8 +135,7 @@ class Run(Generic[StudyT]):
         """Take a dataset with what its reader and its suite found. Any error stops the study."""
         self.notes += dataset.notes
         self.record(validation, [*dataset.findings, *findings])
-        earlier = [self.tables[SET_ASIDE.name].frame] if SET_ASIDE.name in self.tables else []
-        self.keep(SET_ASIDE, pd.concat([*earlier, dataset.set_aside.sort_values(["file", "row"], kind="stable")]))
+        self.add_rows(SET_ASIDE, dataset.set_aside.sort_values(["file", "row"], kind="stable"))
 
     def record(self, validation: Validation, findings: Sequence[Finding]) -> None:
         """Take the outcome of a suite. Any error stops the study, with every finding."""

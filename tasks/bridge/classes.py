@@ -4,12 +4,26 @@ import numpy as np
 import pandas as pd
 
 from searoom.models import bridge as model
+from searoom.models.arrays import Floats, floats
 from searoom.models.bridge.fleet import INCHEON
 from searoom.readers.table.dataset import listed
 from searoom.studies.bridge import BridgeStudy
 from searoom.tasks.run import Run
 
 _WORDS = {"loa_m": "length", "beam_m": "beam"}
+
+
+def tonnes_of(vessels: pd.DataFrame) -> Floats:
+    """What a vessel or a class goes by: a ship's deadweight, and a tow's displacement."""
+    return floats(np.where(vessels["vessel_type"] == "barge", vessels["displacement_t"], vessels["dwt_t"]))
+
+
+def speed_limits(study: BridgeStudy, tonnes: Floats) -> Floats:
+    """The speed limit in knots at each tonnage, which is infinite where there is none."""
+    limits = np.full(tonnes.shape, np.inf)
+    for limit in study.restrictions.speed_limits:
+        limits = np.where(tonnes > limit.above_dwt_t, np.minimum(limits, limit.speed_knots), limits)
+    return limits
 
 
 def number_classes(run: Run[BridgeStudy], vessels: pd.DataFrame) -> "pd.Series[int]":
@@ -21,28 +35,33 @@ def number_classes(run: Run[BridgeStudy], vessels: pd.DataFrame) -> "pd.Series[i
     tow = vessels["vessel_type"] == "barge"
     if tow.any():
         run.applies("binned barges")
-    widths = (settings.class_width_t, settings.large_class_from_t, settings.large_class_width_t)
     band = np.where(
         tow,
         vessels["displacement_t"] // settings.barge_class_width_t,
-        model.class_lower_bound(1000 * vessels["dwt_t"], *(1000 * width for width in widths)),
+        model.class_lower_bound(1000 * vessels["dwt_t"], *settings.bands_kg),
     )
     keys = [tow, pd.Series(-band, vessels.index), vessels["loading"].fillna(""), vessels["lane"].fillna("")]
     # One vessel's own speed, or one tow's draught, must not stand for those that state none.
     keys += [vessels["speed_knots"].isna(), tow & vessels["draught_m"].isna()]
+    # Nor may a class lie on both sides of a speed limit.
+    sizes = sorted(limit.above_dwt_t for limit in run.study.restrictions.speed_limits)
+    keys.append(pd.Series(-np.searchsorted(sizes, tonnes_of(vessels)), vessels.index))
     return vessels.groupby(keys).ngroup() + 1
 
 
 def class_mean(vessels: pd.DataFrame, values: "pd.Series[float]") -> "pd.Series[float]":
     """The mean over each class's transits of the values that are known."""
+    ids, rows = np.unique(vessels["class_id"].to_numpy(), return_inverse=True)
+    yearly, own = vessels["n_per_year"].to_numpy(dtype=float), values.to_numpy(dtype=float)
     # A class of one row may have no transits, and keeps its values all the same.
-    weights = vessels["n_per_year"].where(vessels["n_per_year"] > 0, 1).where(values.notna(), 0)
-    sums = pd.DataFrame({"weighted": weights * values, "weight": weights, "low": values, "high": values})
-    groups = sums.groupby(vessels["class_id"])
-    mean = groups["weighted"].sum() / groups["weight"].sum().replace(0, np.nan)
+    weights = np.where(np.isnan(own), 0, np.where(yearly > 0, yearly, 1))
+    low, high = np.full((2, len(ids)), np.nan)
+    np.fmin.at(low, rows, own)
+    np.fmax.at(high, rows, own)
+    with np.errstate(invalid="ignore"):
+        mean = np.bincount(rows, weights * np.nan_to_num(own)) / np.bincount(rows, weights)
     # Where all agree the value passes through exactly, without the rounding of a mean.
-    low = groups["low"].min()
-    return low.where(low == groups["high"].max(), mean)
+    return pd.Series(np.where(low == high, low, mean), pd.Index(ids, name="class_id"))
 
 
 def summarise(run: Run[BridgeStudy], vessels: pd.DataFrame) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from searoom.findings import counted
 from searoom.models import bridge as model
 from searoom.store.schemas.bridge import TRAFFIC_CLASSES, VESSELS
 from searoom.studies.bridge import BridgeStudy
-from searoom.tasks.bridge.classes import number_classes, summarise
+from searoom.tasks.bridge.classes import number_classes, summarise, tonnes_of
 from searoom.tasks.run import Run
 from searoom.tasks.stage import stage
 
@@ -15,7 +15,7 @@ from searoom.tasks.stage import stage
 @stage("conversion")
 def conversion(run: Run[BridgeStudy], traffic: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The vessels, and their classes."""
-    vessels = _split_ballast(run, _with_tonnage(run, traffic))
+    vessels = _allowed(run, _split_ballast(run, _with_tonnage(run, traffic)))
     vessels["class_id"] = number_classes(run, vessels)
     classes = summarise(run, vessels)
     return run.keep(VESSELS, vessels), run.keep(TRAFFIC_CLASSES, classes)
@@ -76,3 +76,17 @@ def _split_ballast(run: Run[BridgeStudy], vessels: pd.DataFrame) -> pd.DataFrame
     if not ballast.any() and vessels[["ballast_draught_m", "ballast_displacement_t"]].notna().any(axis=None):
         run.warn("the traffic has ballast values but no ballast_share, so every transit counts as loaded.")
     return vessels
+
+
+def _allowed(run: Run[BridgeStudy], vessels: pd.DataFrame) -> pd.DataFrame:
+    """Those that may pass."""
+    if (largest := run.study.restrictions.largest_dwt_t) is None:
+        return vessels
+    barred, yearly = tonnes_of(vessels) > largest, vessels["n_per_year"]
+    if not yearly[~barred].any():
+        raise run.refusal(f"no vessel is as light as {largest:,g} t, so none would pass.", "restrictions.largest_dwt_t")
+    run.note(
+        f"Vessels above {largest:,g} t do not pass: {yearly[barred].sum():,.6g} of {yearly.sum():,.6g} transits a "
+        "year. No smaller ones take their place."
+    )
+    return vessels[~barred].reset_index(drop=True)

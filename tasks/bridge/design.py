@@ -19,19 +19,32 @@ Impacts = list[tuple[Floats, Floats]]
 """For each pier, the yearly number and the force in N of its collisions."""
 
 
+def _by_pier(study: BridgeStudy, risk: pd.DataFrame, column: str) -> Floats:
+    """A row for each pier. Every pier has the same encounters, and they stand together."""
+    return floats(risk[column].to_numpy().reshape(len(study.piers), -1))
+
+
+def impacts_of(study: BridgeStudy, risk: pd.DataFrame) -> Impacts:
+    """From the risk table."""
+    return list(zip(_by_pier(study, risk, "collisions_per_year"), 1e6 * _by_pier(study, risk, "force_mn"), strict=True))
+
+
+def preliminary_risks(study: BridgeStudy, impacts: Impacts) -> Floats:
+    """Each pier's AF at one trial resistance."""
+    trial = 1e6 * (study.bridge.preliminary_resistance_mn or 0)
+    return floats([np.sum(rate * model.collapse_probability(trial, force)) for rate, force in impacts])
+
+
 @stage("design")
 def design(run: Run[BridgeStudy], risk: pd.DataFrame, impact: pd.DataFrame) -> pd.DataFrame:
     """Each pier's AF and share of the limit, and the resistance and vessel that meet it."""
     study = run.study
-    rows = risk.groupby("pier", sort=False).indices
-    rates, forces, af = (risk[name].to_numpy() for name in ("collisions_per_year", "force_mn", "af"))
-    indices = [rows[pier.name] for pier in study.piers]
-    impacts = [(rates[index], 1e6 * forces[index]) for index in indices]
+    impacts = impacts_of(study, risk)
     shares = _shares(run, impacts)
     allowed = shares * study.bridge.limit
     needed = floats([model.design_resistance(*each, limit) for each, limit in zip(impacts, allowed, strict=True)])
     resistance = np.array([pier.resistance_mn for pier in study.piers], dtype=float)
-    totals = floats([af[index].sum() for index in indices])
+    totals = floats([af.sum() for af in _by_pier(study, risk, "af")])
     speed, formula = study.design_speed_knots * KNOT, study.method.ship_force
     piers = pd.DataFrame(
         {
@@ -67,8 +80,7 @@ def _shares(run: Run[BridgeStudy], impacts: Impacts) -> Floats:
         weights.append(np.array([pier.replacement_cost for pier in piers], dtype=float))
     if bridge.risk_allocation in ("risk", "mean"):
         run.applies("preliminary risk")
-        trial = 1e6 * (bridge.preliminary_resistance_mn or 0)
-        weights.append(floats([np.sum(rate * model.collapse_probability(trial, force)) for rate, force in impacts]))
+        weights.append(preliminary_risks(run.study, impacts))
         if not weights[-1][np.isnan(given)].any():
             cause = "no pier has any preliminary risk to share by. Lower preliminary_resistance_mn, or share otherwise."
             raise run.refusal(cause, "bridge.risk_allocation")

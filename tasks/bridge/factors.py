@@ -11,11 +11,14 @@ from searoom.models.arrays import Floats
 from searoom.models.bridge.probability import DENSITY_FACTORS
 from searoom.store.schemas.bridge import ABERRANCY, GEOMETRY, IMPACT, RISK
 from searoom.studies.bridge import BridgeStudy
-from searoom.tasks.bridge.classes import class_mean
+from searoom.tasks.bridge.classes import class_mean, speed_limits, tonnes_of
 from searoom.tasks.bridge.encounters import encounters, of_lanes, of_piers
 from searoom.tasks.run import Run
 from searoom.tasks.stage import stage
 from searoom.units import KNOT
+
+DEPTH_MARGIN = 1 + 1e-9
+"""Keeps a draught that equals the depth afloat when the two came in different units."""
 
 
 @stage("PA")
@@ -107,8 +110,7 @@ def _reach(run: Run[BridgeStudy], vessels: pd.DataFrame, table: pd.DataFrame) ->
     if vessels["draught_m"].isna().any():
         run.warn("some vessels have no draught, and are taken to reach every pier that stands in water.")
     for depth in np.unique(depths[~np.isnan(depths)]):
-        # The margin keeps a draught that equals the depth afloat when the two came in different units.
-        afloat = ~(vessels["draught_m"] > depth * (1 + 1e-9)) & (depth > 0)
+        afloat = ~(vessels["draught_m"] > depth * DEPTH_MARGIN) & (depth > 0)
         here = depths == depth
         reach[here] = class_mean(vessels, afloat.astype(float))[table["class_id"][here]]
     return reach
@@ -128,11 +130,12 @@ def impact(run: Run[BridgeStudy], classes: pd.DataFrame) -> pd.DataFrame:
     usual = of_lanes(table, [lane.transit_speed_knots or water.transit_speed_knots for lane in lanes])
     if table["speed_knots"].notna().any():
         run.note("A class that has its own speed transits at it, in place of the study's transit speed.")
+    transit = np.where(table["speed_knots"].isna(), usual, table["speed_knots"])
     speed = model.impact_speed(
         distance,
         of_lanes(table, [lane.width_m / 2 for lane in lanes]),
         method.minimum_speed_loa * table["loa_m"],
-        np.where(table["speed_knots"].isna(), usual, table["speed_knots"]) * KNOT,
+        np.minimum(transit, speed_limits(study, tonnes_of(table))) * KNOT,
         water.minimum_speed_knots * KNOT,
     )
     force = model.ship_force(1000 * table["dwt_t"], speed, method.ship_force)

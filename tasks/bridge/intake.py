@@ -18,7 +18,7 @@ def ingest(run: Run[BridgeStudy]) -> Dataset:
     return read_traffic(run.files("traffic.files"), run.study.traffic)
 
 
-@stage("validate")
+@stage("validate", alters=True)
 def validate(run: Run[BridgeStudy], dataset: Dataset) -> pd.DataFrame:
     """Stop at bad traffic. What passes is given its yearly number."""
     study = run.study

@@ -32,7 +32,7 @@ def ingest(run: Run[ExplosionStudy]) -> Site:
     )
 
 
-@stage("validate")
+@stage("validate", alters=True)
 def validate(run: Run[ExplosionStudy], site: Site) -> Site:
     """Stop at bad rows. What passes has x and y and, if the site is on the map, lat and lon."""
 

@@ -26,6 +26,12 @@ def weights_of(cases: pd.DataFrame, loadings: pd.DataFrame) -> "pd.Series[float]
     return by_rule.fillna(cases["loading"].map(table["weight"]))
 
 
+def by_loading(cases: pd.DataFrame) -> pd.DataFrame:
+    """The A of each loading by itself, for each method and area."""
+    parts = cases.assign(attained_index=cases["p"] * cases["s"])
+    return parts.groupby(["method", "area", "loading"], dropna=False, sort=False)["attained_index"].sum().reset_index()
+
+
 @stage("attained index")
 def attained_index(run: Run[StabilityStudy], afloat: Afloat, cases: pd.DataFrame) -> pd.DataFrame:
     """A = Σ p·s, for each method and area, and in parts by the number of zones."""

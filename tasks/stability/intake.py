@@ -15,12 +15,10 @@ from searoom.readers.hull import read_hull
 from searoom.readers.sea import read_sea
 from searoom.readers.table import Dataset, read_tables
 from searoom.studies.stability import StabilityStudy
+from searoom.studies.stability.analyses import SNAP_M
 from searoom.studies.stability.study import files_key
 from searoom.tasks.run import Run
 from searoom.tasks.stage import stage
-
-SNAP_M = 0.005
-"""Limits this close are one, so that a converted or rounded figure leaves no sliver."""
 
 
 class Data:
@@ -48,7 +46,7 @@ def ingest(run: Run[StabilityStudy]) -> Data:
     return data
 
 
-@stage("validate")
+@stage("validate", alters=True)
 def validate(run: Run[StabilityStudy], data: Data) -> Data:
     """Stop at bad data, with the faults of every file. The hull is closed and put in the ship's axes."""
 

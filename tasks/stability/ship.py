@@ -12,6 +12,7 @@ import pandas as pd
 from searoom.findings import suggestion
 from searoom.models.arrays import Floats, floats
 from searoom.models.stability.arrangement import Arrangement, Spaces
+from searoom.models.stability.book import Book
 from searoom.models.stability.hull import Curves
 from searoom.models.stability.reading import HEELS, Reading
 from searoom.models.stability.sections import Sections
@@ -20,6 +21,8 @@ from searoom.studies.stability import StabilityStudy
 from searoom.studies.stability.ship import Loading
 from searoom.tasks.run import Run
 
+RECALLED = "GZ curves are those of an earlier run, whose ship and loadings were the same."
+
 
 class Ship:
     """A hull and its spaces."""
@@ -27,6 +30,7 @@ class Ship:
     def __init__(self, triangles: Floats, arrangement: Arrangement, sections: Sections, spaces: pd.DataFrame) -> None:
         self.triangles, self.arrangement, self.sections, self.spaces = triangles, arrangement, sections, spaces
         self.names: list[str] = spaces["compartment"].tolist()
+        self.book = Book()
         self._numbers = {name: number for number, name in enumerate(self.names)}
 
     def named(self, name: str) -> Spaces | None:
@@ -75,21 +79,21 @@ def curves_of(run: Run[StabilityStudy], ship: Ship, loading: Loading, shares: Fl
     They depend on neither sea nor wind, so with `remember` a later run on new wave data reuses them.
     """
     volume, centre = volume_of(run.study, loading), centre_of(loading)
+    if not run.is_trial:  # A sweep of the loading would fill the memory with curves that are used once.
+        ship.book.open(volume, centre)
 
     def compute() -> dict[str, Floats]:
-        found = ship.arrangement.hull.curves(volume, centre, HEELS, ship.arrangement.lost(shares))
+        found = ship.book.curves(ship.arrangement, volume, centre, shares)
         return {field.name: getattr(found, field.name) for field in fields(found)}
 
     if remember and run.memo:
         software = [code_digest("searoom/models/stability/"), current_code().libraries]
         key = digest_of([ship.digest, volume, *centre, hashlib.sha256(shares.tobytes()).hexdigest(), software])
         arrays, recalled = run.memo.recall(key, compute)
-        if (
-            recalled
-            and (note := "GZ curves are those of an earlier run, whose ship and loadings were the same.")
-            not in run.notes
-        ):
-            run.note(note)
+        if recalled:
+            ship.book.enter(ship.arrangement, volume, centre, shares, Curves(**arrays))
+            if RECALLED not in run.notes:
+                run.note(RECALLED)
     else:
         arrays = compute()
     curves = Curves(**arrays)

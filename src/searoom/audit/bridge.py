@@ -11,7 +11,7 @@ from searoom.audit.diff import Split
 from searoom.audit.stored import StoredRun
 from searoom.findings import StudyError
 from searoom.flows.quiet import logging_to
-from searoom.models.bridge import class_lower_bound
+from searoom.models.bridge import class_lower_bound, class_upper_bound
 from searoom.progress import announce
 from searoom.reports.formats import number
 from searoom.store.changes import Changes
@@ -120,7 +120,7 @@ def _band(tonnes: float, tow: bool, bands: Traffic | None) -> str:
         low = tonnes // bands.barge_class_width_t * bands.barge_class_width_t
         high = low + bands.barge_class_width_t
     else:
-        widths = (bands.class_width_t, bands.large_class_from_t, bands.large_class_width_t)
-        low = float(class_lower_bound(1000 * tonnes, *(1000 * width for width in widths))) / 1000
-        high = low + widths[2] if low >= widths[1] else min(low + widths[0], widths[1])
+        low, high = (
+            float(end(1000 * tonnes, *bands.bands_kg)) / 1000 for end in (class_lower_bound, class_upper_bound)
+        )
     return f"{number(low, '.0f')} to {number(high, '.0f')} t"

@@ -103,4 +103,6 @@ def show(terminal: Terminal, result: "Result", as_json: bool, named: bool) -> No
         terminal.say(verdict, f" (unchanged since run {manifest.run})" if result.status == "unchanged" else "")
         terminal.say(headline.sentence, "\n")
         terminal.table(headline.columns, headline.rows, most=ROWS_SHOWN, rest="the report")
+        if headline.advice:
+            terminal.say("\n", "\n".join(headline.advice.values()))
         terminal.say(f"\nReport: {result.report}", "\n" if named else "")

@@ -97,6 +97,20 @@ def brief(name: object, most: int = 22) -> str:
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
+def as_rows(axes: Axes, names: Sequence[object], most: int = 26) -> None:
+    """Make the chart a list of named rows, from the top down, and as high as they need."""
+    labels = [brief(name, most) for name in names]
+    height, left = 0.95 + 0.3 * max(len(labels), 3), max(0.095, 0.02 + 0.0085 * max(map(len, labels)))
+    figure = axes.get_figure(root=True)
+    assert figure
+    figure.set_figheight(height)
+    axes.set_position((left, 0.62 / height, 0.78 - left, 1 - 0.75 / height))
+    axes.set_yticks(range(len(labels)), labels)
+    axes.tick_params(axis="y", length=0, labelcolor=INK)
+    axes.set_ylim(max(len(labels), 3) - 0.4, -0.6)
+    axes.grid(axis="x")
+
+
 def legend(axes: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
     """A legend to the right of the axes."""
     handles, labels = zip(*entries, strict=True)

@@ -1,5 +1,6 @@
 """Rendering a page. Whatever a template prints is escaped, unless it is one of our own charts."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Generic, TypeVar
@@ -9,6 +10,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from searoom.findings import counted
 from searoom.reports.formats import Show, Units, moment, number, short_scientific
+from searoom.reports.topics import Topic
+from searoom.reports.variants import Measures, variant_topics
 from searoom.store.manifest import Default, Manifest
 from searoom.studies.base import Study
 
@@ -26,13 +29,14 @@ class Page(Generic[StudyT]):
     study: StudyT
     manifest: Manifest
     tables: dict[str, pd.DataFrame]
+    measures: Measures
 
     @property
     def units(self) -> Units:
         """The units that the study asks for."""
         return Units(self.study.report.units)
 
-    def render(self, template: str, **values: Any) -> str:
+    def render(self, template: str, topics: Sequence[Topic] = (), **values: Any) -> str:
         """Fill a template that extends report.html."""
         aside = self.tables.get("set_aside", pd.DataFrame(columns=["file", "row", "reason", "content"]))
         reasons = aside.groupby("reason", sort=False).size().reset_index(name="rows")
@@ -48,6 +52,7 @@ class Page(Generic[StudyT]):
             study=self.study,
             manifest=self.manifest,
             units=self.units,
+            topics=[*topics, *variant_topics(self.manifest.headline, self.tables, self.measures, self.units)],
             defaults=_merged(self.manifest.defaults),
             set_aside_reasons=self.units.sheet(reasons, [Show("reason", "Reason"), Show("rows", "Rows", "d")]),
             set_aside_rows=self.units.sheet(rows, shows, MOST_SET_ASIDE),

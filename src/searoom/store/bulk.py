@@ -54,7 +54,7 @@ def gather(
 ) -> list[InputFile]:
     """Every data file of a study with its hash. `take` deals with those that are not bulk."""
     files = list(source.data_files())
-    bulk = [file for file in files if file[0] in source.study.bulk_inputs()]
+    bulk = [file for file in files if file[0] in source.inputs[1]]
     hashed = {}
     pool = ThreadPoolExecutor(WORKERS)
     try:

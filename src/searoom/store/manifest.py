@@ -125,6 +125,8 @@ class Headline(Record):
     columns: list[str] = []
     rows: list[list[str]] = []
     """A small table for the terminal."""
+    advice: dict[str, str] = {}
+    """One sentence for each analysis that was run, by its section of the report."""
 
 
 class Manifest(Record):

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import (
     AfterValidator,
@@ -20,6 +20,8 @@ from searoom.findings import quoted
 from searoom.studies.files import expand
 
 __all__: list[str] = []
+
+MOST_VARIANTS = 500
 
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Whole = Annotated[int, Field(strict=True)]
@@ -162,17 +164,37 @@ class ReportSettings(Section):
     )
 
 
+class Variant(Section):
+    """The study again, with some settings changed."""
+
+    name: Name = setting(..., "Names it in the results. Each case of a sweep has its value added")
+    set: dict[str, Any] = setting({}, 'Values by dotted path, as in `{ "piers.pylon.width_m" = 30 }`')
+    unset: Annotated[list[str], ONE_OR_MANY] = setting([], "The paths of settings or entries to leave out")
+    sweep: dict[str, Any] = setting({}, "A list of values for a path: a case for each. Several lists go in step")
+
+    def conflicts(self) -> Iterator[str]:
+        if not (self.set or self.unset or self.sweep):
+            yield "it changes nothing. Give set, unset or sweep."
+
+
 class Study(Section):
     """A whole study file."""
+
+    ANALYSES: ClassVar[tuple[str, ...]] = ("variants",)
+    """The keys that ask for more than the assessment itself. A variant has none of them."""
 
     kind: str = setting(..., "The kind of study")
     name: Name = setting(..., "Names the results. Default: the file's name, or its folder's for study.toml")
     description: str | None = setting(None, "A few words for the head of the report")
     report: ReportSettings = setting(ReportSettings(), "How the results are shown")
+    variants: list[Variant] = setting([], "The study again, with some settings changed", max_length=MOST_VARIANTS)
 
-    def bulk_inputs(self) -> set[str]:
-        """The keys among `inputs` whose files are recorded by hash and extract, and not copied."""
-        return set()
+    def bulk_inputs(self) -> dict[str, object]:
+        """The keys among `inputs` whose files are recorded by hash and extract, and not copied.
+
+        With each go the settings that its extracts depend on.
+        """
+        return {}
 
     def inputs(self) -> dict[str, list[str]]:
         """The file patterns that the study reads, by the key that gives them."""

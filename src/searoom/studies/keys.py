@@ -40,7 +40,7 @@ class Keys:
         for key, value in raw.items():
             name = field_for(model, key)
             if name is None:
-                self._unknown(model, key, at)
+                self.unknown(model, key, at)
             elif name in clean:
                 first = self.written.get((*at, name), (name,))[0]
                 self.faults.append(((*at, key), f"{first} is given too. Keep one of them."))
@@ -52,7 +52,8 @@ class Keys:
                     self.written[(*at, name)] = (key, value)
         return clean
 
-    def _unknown(self, model: type[Section], key: str, at: Location) -> None:
+    def unknown(self, model: type[Section], key: str, at: Location) -> None:
+        """Record a key that the model lacks, with what was probably meant."""
         stem, unit = split_unit(key)
         for name in model.model_fields:
             own_stem, own_unit = split_unit(name)

@@ -6,18 +6,19 @@ import re
 import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
-from pydantic_core import ErrorDetails
 
 from searoom.findings import Finding, StudyError, quoted, suggestion
 from searoom.kinds import KINDS, load
 from searoom.studies.base import Study
+from searoom.studies.faults import explain
 from searoom.studies.files import expand
-from searoom.studies.keys import Keys, Location, describe
-from searoom.units import split_unit
+from searoom.studies.keys import Keys, describe
+from searoom.studies.variants import all_inputs, variant_faults
 
 __all__: list[str] = []
 
@@ -32,10 +33,15 @@ class StudyFile:
     content: bytes
     study: Study
 
+    @cached_property
+    def inputs(self) -> tuple[dict[str, list[str]], set[str]]:
+        """The file patterns of the study and its variants by key, and the keys whose files are bulk."""
+        return all_inputs(self.study)
+
     def data_files(self) -> Iterator[tuple[str, str, Path]]:
         """The key, the name as the study sees it, and the path of each data file, each once."""
         folder = self.path.absolute().parent
-        for key, patterns in self.study.inputs().items():
+        for key, patterns in self.inputs[0].items():
             names: dict[str, Path] = {}
             for pattern in patterns:
                 paths = expand(pattern, folder)
@@ -83,11 +89,11 @@ def parse_study(path: Path, content: bytes, folder: Path | None, name: str | Non
     faults, errors = list(keys.faults), []
     try:
         study = model.model_validate(clean, context={"folder": folder})
-        if not faults:
+        if not faults and not (faults := list(variant_faults(study, folder))):
             return StudyFile(path, content, study)
     except ValidationError as error:
         errors = error.errors()
-        faults += [fault for detail in errors for fault in _explain(detail, keys)]
+        faults += [fault for detail in errors for fault in explain(detail, keys)]
 
     findings = [Finding(cause, str(path), key=describe(at, raw) or None) for at, cause in faults]
     invalid = _invalid(path, raw, findings)
@@ -96,7 +102,7 @@ def parse_study(path: Path, content: bytes, folder: Path | None, name: str | Non
         try:
             invalid.readable = StudyFile(path, content, model.model_validate(clean, context={"lenient": True}))
         except ValidationError as error:
-            more = [fault for detail in error.errors() for fault in _explain(detail, keys)]
+            more = [fault for detail in error.errors() for fault in explain(detail, keys)]
             invalid.findings += tuple(Finding(c, str(path), key=describe(at, raw) or None) for at, c in more)
     raise invalid
 
@@ -149,44 +155,3 @@ def _parse_toml(path: Path, content: bytes) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         hint = " Write a path with / or in 'single quotes'." if "\\" in text and "\\" in repr(error) else ""
         raise StudyError(Finding(f"it is not valid TOML: {error}.{hint}", str(path))) from None
-
-
-_RULES = {
-    "greater_than": "must be above {gt:g}{unit}",
-    "greater_than_equal": "must be at least {ge:g}{unit}",
-    "less_than": "must be below {lt:g}{unit}",
-    "less_than_equal": "must be at most {le:g}{unit}",
-    "float_type": "is not a number. Write it without quotes or a unit",
-    "finite_number": "is not a finite number",
-    "int_type": "is not a whole number",
-    "bool_type": "must be true or false",
-    "string_type": "is not text. Put it in quotes",
-    "string_too_short": "is empty",
-    "literal_error": "must be {expected}",
-    "list_type": "must be a list. A list of tables is written with double brackets, as in [[piers]]",
-    "model_type": "must be a table. Write it with single brackets, as in [bridge]",
-    "too_short": "needs at least {min_length} entry",
-}
-
-
-def _explain(detail: ErrorDetails, keys: Keys) -> Iterator[tuple[Location, str]]:
-    at: Location = detail["loc"]
-    kind, context = detail["type"], detail.get("ctx", {})
-    if kind in ("conflict", "imbalance"):
-        yield from ((at, line) for line in detail["msg"].splitlines())
-    elif kind == "missing":
-        if at not in keys.misspelt:
-            yield at, "it is missing."
-    elif kind == "value_error":
-        yield at, str(context["error"])
-    else:
-        value = detail["input"]
-        unit = split_unit(str(at[-1]))[1] if at else None
-        if at in keys.written:
-            key, value = keys.written[at]
-            at = (*at[:-1], key)
-        shown = quoted(value) if isinstance(value, str) else "it" if isinstance(value, dict | list) else value
-        if kind in _RULES:
-            yield at, f"{shown} {_RULES[kind].format(**context, unit=f' {unit}' if unit else '')}."
-        else:
-            yield at, f"{shown} will not do. {detail['msg']}."

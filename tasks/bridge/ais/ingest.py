@@ -21,6 +21,7 @@ from searoom.store.results import Results
 from searoom.store.schemas.ais import AIS_FILES
 from searoom.studies.base import TableSettings
 from searoom.studies.bridge import BridgeStudy
+from searoom.studies.bridge.ais import RULE_KEYS
 from searoom.tasks.run import Run
 from searoom.tasks.stage import stage
 from searoom.units import KNOT
@@ -50,13 +51,9 @@ def recipe_of(study: BridgeStudy) -> Recipe:
     """The settings that an extract depends on. Changing any other costs no reading."""
     traffic, line = study.traffic, study.bridge.line
     assert line
-    rules = Rules(
-        60 * traffic.longest_gap_minutes,
-        KNOT * traffic.top_speed_knots,
-        KNOT * traffic.least_speed_knots,
-        traffic.clear_distance_m,
-    )
-    return Recipe(line, rules, TableSettings(**traffic.model_dump(include=set(TableSettings.model_fields))))
+    gap, top_speed, least_speed, clear_distance = (getattr(traffic, key) for key in RULE_KEYS)
+    rules = Rules(60 * gap, KNOT * top_speed, KNOT * least_speed, clear_distance)
+    return Recipe(line, rules, TableSettings(**{key: getattr(traffic, key) for key in TableSettings.model_fields}))
 
 
 @dataclass(frozen=True)
@@ -114,7 +111,7 @@ def ingest_ais(run: Run[BridgeStudy]) -> Archive:
             stored[job.file.sha256] = made
     if faults:
         raise StudyError(*faults)
-    run.extracted({file.name: str(stored[file.sha256]) for file in files})
+    run.extracted("traffic.files", {file.name: str(stored[file.sha256]) for file in files})
     if len(distinct) < len(files):
         run.note(f"Files that are copies of others are read once: {len(files) - len(distinct):,} of {len(files):,}.")
 

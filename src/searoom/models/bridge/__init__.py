@@ -6,9 +6,11 @@ Formulas marked † are not in that paper and come from transcriptions of AASHTO
 """
 
 from searoom.models.bridge.design import design_resistance, risk_shares
+from searoom.models.bridge.evidence import local_aberrancy
 from searoom.models.bridge.fleet import (
     PowerLaw,
     class_lower_bound,
+    class_upper_bound,
     deadweight_from_gross_tonnage,
     deadweight_from_length,
     years_observed,
@@ -38,6 +40,7 @@ __all__ = [
     "barge_force",
     "barge_mass_for_force",
     "class_lower_bound",
+    "class_upper_bound",
     "collapse_probability",
     "cross_current_factor",
     "current_factor",
@@ -50,6 +53,7 @@ __all__ = [
     "geometric_probability",
     "hydrodynamic_coefficient",
     "impact_speed",
+    "local_aberrancy",
     "location_factor",
     "risk_shares",
     "ship_force",

@@ -16,6 +16,19 @@ def meets(af: ArrayLike, allowed: ArrayLike) -> NDArray[np.bool_]:
     return floats(af) <= floats(allowed) * (1 + 1e-9)
 
 
+def utilisation(af: ArrayLike, limit: float, allowed: ArrayLike) -> Floats:
+    """The total over the limit or, if more, a pier's AF over what it is allowed. Above 1 the bridge fails.
+
+    `af` has a row for each pier. NaN stands for a pier with no resistance or, in `allowed`, with no
+    share that binds it.
+
+    >>> utilisation([[1e-5, 1e-5], [2e-5, 8e-5]], 1e-4, [2e-5, np.nan]).round(3).tolist()
+    [0.5, 0.9]
+    """
+    piers = np.nan_to_num(floats(af))
+    return floats(np.maximum(piers.sum(axis=0) / limit, np.nan_to_num(piers.T / floats(allowed)).T.max(axis=0)))
+
+
 def risk_shares(given: ArrayLike, *weights: ArrayLike) -> Floats:
     """Each pier's share of the bridge's limit (Bae and Lee, 2.7).
 

@@ -85,6 +85,21 @@ def class_lower_bound(
     return floats(np.where(mass < large_from, mass // width * width, large))
 
 
+def class_upper_bound(
+    deadweight: ArrayLike,
+    width: float = 20_000e3,
+    large_from: float = 100_000e3,
+    large_width: float = 50_000e3,
+) -> Floats:
+    """Where the next class begins. All in kg.
+
+    >>> (class_upper_bound([67_357e3, 149_000e3]) / 1000).tolist()
+    [80000.0, 150000.0]
+    """
+    low = class_lower_bound(deadweight, width, large_from, large_width)
+    return floats(np.where(low < large_from, np.minimum(low + width, large_from), low + large_width))
+
+
 def years_observed(first: date, last: date) -> float:
     """The years from one day to another, both included. A day is 1/365 or 1/366 of its own year.
 

@@ -4,6 +4,7 @@ import pandas as pd
 
 from searoom.reports.bridge import charts
 from searoom.reports.bridge.ais import ais_section
+from searoom.reports.bridge.topics import topics
 from searoom.reports.bridge.verdict import PIER_COLUMNS
 from searoom.reports.formats import Sheet, Show
 from searoom.reports.page import Page
@@ -117,6 +118,7 @@ def report(page: Page[BridgeStudy]) -> str:
     leading, total = int(by_class.idxmax()), by_class.sum() or 1
     return page.render(
         "bridge/report.html",
+        topics(page),
         sheets=_sheets(page),
         ais=ais_section(page) if "transits" in tables else None,
         rated=rated,

@@ -6,10 +6,13 @@ import pandas as pd
 
 from searoom.findings import counted, quoted
 from searoom.models.bridge.design import meets
+from searoom.reports.bridge.advice import advice, further_summary
 from searoom.reports.formats import Show, Units, number, scientific, short_scientific
+from searoom.reports.variants import Measures
 from searoom.store.manifest import Figure, Headline, Verdict
 from searoom.studies.bridge import BridgeStudy
 
+MEASURES: Measures = {"af": "limit", "design_resistance_mn": None, "collisions_per_year": None}
 PIER_COLUMNS = (
     Show("pier", "Pier"),
     Show("af", "AF a year", "e"),
@@ -72,7 +75,8 @@ def headline(study: BridgeStudy, tables: dict[str, pd.DataFrame]) -> Headline:
     return Headline(
         verdict=verdict,
         sentence=sentence,
-        summary=summary,
+        summary=summary | further_summary(tables),
+        advice=advice(study, tables),
         utilisation=max([total / limit, *(bound["af"] / bound["allowed_af"])]) if verdict else None,
         figures=[Figure(key=key, label=label, text=text, unit=_UNITS.get(key, "")) for key, label, text in figures],
         columns=sheet.columns,

@@ -2,6 +2,6 @@
 
 from searoom.reports.explosion.geojson import zones
 from searoom.reports.explosion.page import report
-from searoom.reports.explosion.verdict import headline
+from searoom.reports.explosion.verdict import MEASURES, headline
 
-__all__ = ["headline", "report", "zones"]
+__all__ = ["MEASURES", "headline", "report", "zones"]

@@ -7,8 +7,13 @@ import pandas as pd
 from searoom.data.explosion import LEVELS
 from searoom.findings import counted, quoted
 from searoom.reports.formats import Sheet, Show, Units
+from searoom.reports.variants import Measures
 from searoom.store.manifest import Headline, Verdict
 from searoom.studies.explosion import ExplosionStudy
+
+MEASURES: Measures = dict.fromkeys(
+    ["largest_radius_m", "most_deaths", "largest_tnt_kg", "receptors_over_limit", "knock_on"]
+)
 
 
 def threshold_of(row: Any, units: Units) -> str:

@@ -15,7 +15,7 @@ from searoom.models.arrays import floats
 from searoom.models.stability.naval import CALM
 from searoom.reports.charts import INK, MUTED, RED, SERIES, WATER, brief, chart, legend, plain_ticks
 from searoom.reports.formats import Units, number
-from searoom.reports.stability.verdict import INDEX
+from searoom.reports.stability.advice import INDEX
 
 MOST_SERIES = len(SERIES) - 1
 PALE = "#b9c3cc"

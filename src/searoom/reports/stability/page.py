@@ -8,7 +8,9 @@ from searoom.models.stability import solas
 from searoom.reports.formats import Sheet, Show
 from searoom.reports.page import Page
 from searoom.reports.stability import charts
-from searoom.reports.stability.verdict import INDEX, INDEX_COLUMNS, governing, with_basis
+from searoom.reports.stability.advice import INDEX
+from searoom.reports.stability.topics import topics
+from searoom.reports.stability.verdict import INDEX_COLUMNS, governing, with_basis
 from searoom.studies.stability import StabilityStudy
 
 MOST_WEAK, MOST_CASES = 12, 150
@@ -141,6 +143,7 @@ def report(page: Page[StabilityStudy]) -> str:
     by_number = cases.set_index(["loading", "damage"], drop=False)
     return page.render(
         "stability/report.html",
+        topics(page),
         sheets=_sheets(page, index, parts, cases),
         basis=worst["basis"],
         method=worst["method"],

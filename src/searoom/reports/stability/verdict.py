@@ -6,11 +6,12 @@ import pandas as pd
 
 from searoom.findings import quoted
 from searoom.reports.formats import Show, Units, number
+from searoom.reports.stability.advice import INDEX, advice
+from searoom.reports.variants import Measures
 from searoom.store.manifest import Figure, Headline, Verdict
 from searoom.studies.stability import StabilityStudy
 
-INDEX = ".4down"
-"""An index is rounded down, so that the figure shown never passes where the true one fails."""
+MEASURES: Measures = {"attained_index": "required_index", "solas_index": None}
 INDEX_COLUMNS = (
     Show("basis", "Area or method"),
     Show("attained_index", "A", INDEX),
@@ -60,6 +61,7 @@ def headline(study: StabilityStudy, tables: dict[str, pd.DataFrame]) -> Headline
         verdict=verdict,
         sentence=_sentence(worst, verdict, len(naval)),
         summary=summary,
+        advice=advice(tables, Units(study.report.units)),
         utilisation=float(worst["utilisation"]) if verdict else None,
         figures=[Figure(key=key, label=label, text=text) for key, label, text in figures],
         columns=sheet.columns,

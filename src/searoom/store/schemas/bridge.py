@@ -1,6 +1,7 @@
 """The tables of a bridge run, in the order of the stages that make them."""
 
-from searoom.store.schemas import FILE, ROW, SET_ASIDE, Column, Schema, ais
+from searoom.store.schemas import FILE, ROW, SET_ASIDE, Column, Schema, ais, bridge_analyses
+from searoom.store.schemas.variants import by_variant, variant_schemas
 
 __all__: list[str] = []
 
@@ -35,6 +36,7 @@ DESIGN_VESSEL = Column(
     "The ship that strikes with the design resistance at the design speed",
 )
 
+TIME = Column("time", "clock", "", "Time of the transit: as the file gives it for a call, in UTC for AIS", True)
 TONNAGE_FROM = Column("tonnage_from", "text", "", "`given`, or what the tonnage was worked out from")
 ESTIMATED = Column("estimated", "bool", "", "Whether the tonnage is an estimate, not given or converted")
 
@@ -60,7 +62,7 @@ TRAFFIC = Schema(
         TYPE,
         LOADING,
         OWN_LANE,
-        Column("time", "clock", "", "Time of the transit: as the file gives it for a call, in UTC for AIS", True),
+        TIME,
         Column("direction", "text", "", "`in` or `out` for a call, a compass direction for AIS", True),
         GT,
         DWT,
@@ -91,6 +93,7 @@ VESSELS = Schema(
         TYPE,
         LOADING,
         OWN_LANE,
+        TIME,
         GT,
         DWT,
         DISPLACEMENT,
@@ -255,6 +258,8 @@ RESISTANCE_CURVE = Schema(
     ),
 )
 
+BY_VARIANT = by_variant(PIERS)
+
 SCHEMAS = (
     TRAFFIC,
     SET_ASIDE,
@@ -269,4 +274,6 @@ SCHEMAS = (
     SUPERSTRUCTURE,
     RESISTANCE_CURVE,
     *ais.SCHEMAS,
+    *variant_schemas(BY_VARIANT),
+    *bridge_analyses.SCHEMAS,
 )

@@ -1,6 +1,7 @@
 """The tables of an explosion run."""
 
 from searoom.store.schemas import SET_ASIDE, Column, Schema
+from searoom.store.schemas.variants import by_variant, variant_schemas
 
 SCENARIO = Column("scenario", "text", "", "The scenario's name")
 RECEPTOR = Column("receptor", "text", "", "The receptor's name")
@@ -144,4 +145,18 @@ CASUALTIES = Schema(
     ),
 )
 
-SCHEMAS = (SOURCES, PROPERTIES, ENERGIES, IMPACT_RADII, EFFECTS, LOADS, HARM, RECEPTORS, CASUALTIES, SET_ASIDE)
+BY_VARIANT = by_variant(IMPACT_RADII, SOURCES, CASUALTIES)
+
+SCHEMAS = (
+    SOURCES,
+    PROPERTIES,
+    ENERGIES,
+    IMPACT_RADII,
+    EFFECTS,
+    LOADS,
+    HARM,
+    RECEPTORS,
+    CASUALTIES,
+    SET_ASIDE,
+    *variant_schemas(BY_VARIANT),
+)

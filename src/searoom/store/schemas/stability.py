@@ -1,6 +1,7 @@
 """The tables of a stability run."""
 
-from searoom.store.schemas import SET_ASIDE, Column, Schema
+from searoom.store.schemas import SET_ASIDE, Column, Schema, stability_analyses
+from searoom.store.schemas.variants import by_variant, variant_schemas
 
 METHOD = Column("method", "text", "", "`naval` or `solas`")
 LOADING = Column("loading", "text", "", "The loading's name")
@@ -211,6 +212,8 @@ CRITERIA_CASES = Schema(
     (STANDARD, LOADING, *DAMAGE[1:5], *EQUILIBRIUM, RATIO, Column("fails", "text", "", "What it fails by", True)),
 )
 
+BY_VARIANT = by_variant(ATTAINED_INDEX, FUNCTION_SURVIVAL)
+
 SCHEMAS = (
     HULL,
     OUTLINE,
@@ -230,4 +233,6 @@ SCHEMAS = (
     CRITERIA,
     CRITERIA_CASES,
     SET_ASIDE,
+    *variant_schemas(BY_VARIANT),
+    *stability_analyses.SCHEMAS,
 )

@@ -6,6 +6,10 @@ from searoom.studies.base import Files, Number, Section, TableSettings, setting
 
 __all__: list[str] = []
 
+RULE_KEYS = ("longest_gap_minutes", "top_speed_knots", "least_speed_knots", "clear_distance_m")
+EXTRACT_KEYS = (*RULE_KEYS, *TableSettings.model_fields)
+"""The keys that a file's extract depends on, beside the bridge's line."""
+
 
 class Tow(Section):
     """The tow that a tug is taken to have."""

@@ -16,7 +16,7 @@ class Lane(Section):
 
     name: Name = setting(..., "Names the lane in the results")
     position_m: Number = setting(
-        ..., "Position of the lane's centre, unless location gives it", ge=-FARTHEST_M, le=FARTHEST_M
+        ..., "Position of the lane's centre, unless location gives it", unless="location", ge=-FARTHEST_M, le=FARTHEST_M
     )
     location: Coordinate | None = setting(None, "The lane's centre, where the bridge has a start and an end")
     width_m: Number = setting(..., "Width of the lane", gt=0, le=50_000)
@@ -65,7 +65,7 @@ class Pier(Section):
 
     name: Name = setting(..., "Names the pier in the results")
     position_m: Number = setting(
-        ..., "Position of the pier's centre, unless location gives it", ge=-FARTHEST_M, le=FARTHEST_M
+        ..., "Position of the pier's centre, unless location gives it", unless="location", ge=-FARTHEST_M, le=FARTHEST_M
     )
     location: Coordinate | None = setting(None, "The pier's centre, where the bridge has a start and an end")
     width_m: Number = setting(..., "Width across the waterway, as a vessel meets it", gt=0, le=2000)

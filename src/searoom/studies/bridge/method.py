@@ -11,6 +11,15 @@ from searoom.studies.base import Number, Section, setting
 
 __all__: list[str] = []
 
+FACTORS_OF_PA = {
+    "ship_base_rate",
+    "barge_base_rate",
+    "location_factor",
+    "current_factor",
+    "cross_current_factor",
+    "density_factor",
+}
+
 
 class Barge(Section):
     """The barge impact formulas."""

@@ -1,5 +1,6 @@
 """A bridge study as a whole."""
 
+import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -7,24 +8,20 @@ from pydantic import model_validator
 
 from searoom.findings import quoted
 from searoom.studies.base import Coordinate, Number, Section, Study, list_rule, repeated_names, setting
+from searoom.studies.bridge.ais import EXTRACT_KEYS
+from searoom.studies.bridge.analyses import Analysis, Forecast, Incidents
 from searoom.studies.bridge.layout import Lane, Pier, lane_share_faults, risk_share_faults
-from searoom.studies.bridge.method import Method
+from searoom.studies.bridge.method import FACTORS_OF_PA, Method
 from searoom.studies.bridge.placing import line_between, placed, placing_faults
+from searoom.studies.bridge.restrictions import Restrictions
 from searoom.studies.bridge.traffic import Traffic
+from searoom.studies.bridge.uncertainty import Uncertainty, input_faults
 
 if TYPE_CHECKING:
     from searoom.models.tracks.line import BridgeLine
 
 __all__ = ["BridgeStudy"]
 
-_FACTORS_OF_PA = {
-    "ship_base_rate",
-    "barge_base_rate",
-    "location_factor",
-    "current_factor",
-    "cross_current_factor",
-    "density_factor",
-}
 LIMITS_PER_YEAR = {"critical": 1e-4, "typical": 1e-3}
 
 
@@ -109,6 +106,8 @@ class Waterway(Section):
 class BridgeStudy(Study):
     """How often a ship brings a bridge down, by AASHTO Method II."""
 
+    ANALYSES = (*Study.ANALYSES, "analysis", "incidents", "uncertainty", "forecast")
+
     kind: Literal["bridge"] = setting(..., "The kind of study")
     bridge: Bridge = setting(..., "The bridge and what is asked of it")
     traffic: Traffic = setting(..., "The vessels that pass")
@@ -120,6 +119,11 @@ class BridgeStudy(Study):
         setting(..., "The piers", min_length=1)
     )
     method: Method = setting(Method(), "Coefficients of Method II")
+    restrictions: Restrictions = setting(Restrictions(), "Rules for the traffic, which every vessel is taken to keep")
+    analysis: Analysis = setting(Analysis(), "The sensitivity analysis and the remedies")
+    incidents: Incidents | None = setting(None, "The waterway's own record, from which its aberrancy is estimated")
+    uncertainty: Uncertainty | None = setting(None, "What is uncertain, and how it is sampled")
+    forecast: Forecast | None = setting(None, "AF in the years to come")
 
     @model_validator(mode="before")
     @classmethod
@@ -130,7 +134,7 @@ class BridgeStudy(Study):
         if self.traffic.format == "ais" and not self.bridge.line:
             yield 'bridge.start and bridge.end are missing, and format = "ais" needs them.'
         yield from placing_faults(self.bridge.line, self.lanes, self.piers)
-        for key in sorted(self.method.model_fields_set & _FACTORS_OF_PA if self.waterway.aberrancy else ()):
+        for key in sorted(self.method.model_fields_set & FACTORS_OF_PA if self.waterway.aberrancy else ()):
             yield f"method.{key} has no effect, since waterway.aberrancy gives PA. Remove one of them."
         allocation = self.bridge.risk_allocation
         for pier in self.piers:
@@ -139,6 +143,14 @@ class BridgeStudy(Study):
         for lane in self.lanes:
             if lane.transit_speed_knots and lane.transit_speed_knots < self.waterway.minimum_speed_knots:
                 yield f"transit_speed_knots of lane {quoted(lane.name)} is below waterway.minimum_speed_knots."
+        for limit in self.restrictions.speed_limits:
+            if limit.speed_knots < self.waterway.minimum_speed_knots:
+                yield f"a speed limit of {limit.speed_knots:g} knots is below waterway.minimum_speed_knots."
+        if unrated := next((pier for pier in self.piers if pier.resistance_mn is None), None):
+            for key in (key for key in ("uncertainty", "forecast") if getattr(self, key)):
+                yield f"[{key}] needs AF, and pier {quoted(unrated.name)} has no resistance_mn."
+        if self.uncertainty:
+            yield from input_faults(self, self.uncertainty)
 
     def inputs(self) -> dict[str, list[str]]:
         register = self.traffic.vessel_register
@@ -147,8 +159,12 @@ class BridgeStudy(Study):
             "traffic.vessel_register.files": register.files if register else [],
         }
 
-    def bulk_inputs(self) -> set[str]:
-        return {"traffic.files"} if self.traffic.format == "ais" else set()
+    def bulk_inputs(self) -> dict[str, object]:
+        if self.traffic.format != "ais":
+            return {}
+        return {
+            "traffic.files": [self.bridge.start, self.bridge.end, *(getattr(self.traffic, k) for k in EXTRACT_KEYS)]
+        }
 
     @property
     def design_speed_knots(self) -> float:
@@ -158,6 +174,10 @@ class BridgeStudy(Study):
     def lane_shares(self) -> list[float]:
         """Each lane's share of the traffic."""
         return [1 / len(self.lanes) if lane.share is None else lane.share for lane in self.lanes]
+
+    def binding_shares(self) -> list[float]:
+        """The AF that each pier is allowed by a share that the study gives it, or NaN."""
+        return [(pier.risk_share or math.nan) * self.bridge.limit for pier in self.piers]
 
     def depth_at(self, pier: Pier) -> float | None:
         """The depth of water at a pier, if the study gives one."""

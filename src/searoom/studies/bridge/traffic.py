@@ -96,6 +96,11 @@ class _AnyTraffic(TableSettings):
 class Traffic(AisSettings, _AnyTraffic):
     """Where the traffic is, and how it becomes classes of vessels."""
 
+    @property
+    def bands_kg(self) -> tuple[float, float, float]:
+        """The width of a class of ships, where the large ones begin, and their width."""
+        return 1000 * self.class_width_t, 1000 * self.large_class_from_t, 1000 * self.large_class_width_t
+
     def conflicts(self) -> Iterator[str]:
         if (self.period_start is None) != (self.period_end is None):
             yield "give both period_start and period_end, or neither."

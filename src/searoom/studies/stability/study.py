@@ -17,6 +17,7 @@ from searoom.studies.base import (
     setting,
 )
 from searoom.studies.needs import MEANING, Needs
+from searoom.studies.stability.analyses import Analysis, BulkheadSearch
 from searoom.studies.stability.hazard import Area, Criteria, DamageSettings, Wind
 from searoom.studies.stability.ship import HullSettings, Loading, Opening, Subdivision, weight_faults
 from searoom.units import SEA_WATER
@@ -57,6 +58,8 @@ class Equipment(TableSettings):
 class StabilityStudy(Study):
     """The probability that a ship survives flooding."""
 
+    ANALYSES = (*Study.ANALYSES, "analysis", "bulkhead_search")
+
     kind: Literal["stability"] = setting(..., "The kind of study")
     water_density_kg_m3: Number = setting(SEA_WATER, "The density of the sea", ge=990, le=1250)
     hull: HullSettings = setting(..., "The hull's shape, and its length")
@@ -76,6 +79,8 @@ class StabilityStudy(Study):
     cases: Annotated[list[Case], list_rule(repeated_names)] = setting([], "Floodings whose GZ curves are wanted")
     equipment: Equipment | None = setting(None, "Equipment that systems may need")
     systems: Annotated[list[System], list_rule(repeated_names)] = setting([], "Functions that should survive flooding")
+    analysis: Analysis = setting(Analysis(), "The sweep of penetration, and the highest centre of gravity")
+    bulkhead_search: BulkheadSearch | None = setting(None, "A search for bulkhead positions that raise A")
 
     def conflicts(self) -> Iterator[str]:
         aft, *bulkheads, fore = self.limits_m
@@ -90,6 +95,12 @@ class StabilityStudy(Study):
             for zone in case.zones:
                 if not 1 <= zone <= self.subdivision.zones:
                     yield f"case {quoted(case.name)} names zone {zone}, of {self.subdivision.zones} zones."
+        if self.analysis.penetration and "naval" not in self.damage.methods:
+            yield "analysis.penetration needs the naval method. SOLAS fixes its own penetration."
+        if self.analysis.highest_vcg and not (self.damage.required_index or "solas" in self.damage.methods):
+            yield "analysis.highest_vcg needs damage.required_index."
+        if self.bulkhead_search:
+            yield from (f"bulkhead_search.{fault}" for fault in self.bulkhead_search.faults(self.limits_m))
 
     def inputs(self) -> dict[str, list[str]]:
         table = self.subdivision.compartments

@@ -1,0 +1,98 @@
+"""One plain sentence for each analysis of a bridge, and its figures for the summary."""
+
+from typing import Any
+
+import pandas as pd
+
+from searoom.findings import counted, quoted
+from searoom.reports.formats import Units, number, scientific, short_scientific
+from searoom.studies.bridge import BridgeStudy
+
+Tables = dict[str, pd.DataFrame]
+
+
+def advice(study: BridgeStudy, tables: Tables) -> dict[str, str]:
+    """By the name of each analysis's table."""
+    sentences = {"remedies": _remedies, "local_aberrancy": _aberrancy, "uncertainty": _spread, "forecast": _forecast}
+    return {name: sentence(study, tables) for name, sentence in sentences.items() if name in tables}
+
+
+def further_summary(tables: Tables) -> dict[str, Any]:
+    """What the analyses add."""
+    summary: dict[str, Any] = {}
+    if "local_aberrancy" in tables:
+        summary["local_aberrancy"] = float(tables["local_aberrancy"]["pa"][1])
+    if "uncertainty" in tables:
+        summary |= {key: float(tables["uncertainty"][key][0]) for key in ("af_p05", "af_p50", "af_p95", "p_exceed")}
+    if "forecast" in tables:
+        summary["year_exceeded"] = _first(tables["forecast"].query("exceeded"))
+    return summary
+
+
+def _first(rows: pd.DataFrame) -> int | None:
+    return int(rows["year"].iloc[0]) if len(rows) else None
+
+
+def measure_of(row: Any, units: Units) -> str:
+    """What a row of `remedies` asks for."""
+    if row.remedy == "resistance":
+        return f"a resistance of {units.quantity(row.resistance_mn, '.2up', 'mn')}"
+    if row.remedy == "protection":
+        return f"a protection factor of {number(row.protection_factor, '3s')}"
+    if row.remedy == "largest vessel":
+        return "none" if pd.isna(row.largest_dwt_t) else f"no vessel above {row.largest_dwt_t:,.0f} t"
+    above = "" if pd.isna(row.above_dwt_t) else f" above {number(row.above_dwt_t, 'g')} t"
+    return f"none{above}" if pd.isna(row.speed_knots) else f"a speed limit of {row.speed_knots:g} knots{above}"
+
+
+def _remedies(study: BridgeStudy, tables: Tables) -> str:
+    working, ways = tables["remedies"].query("works"), []
+    for name, rows in working[working["remedy"].isin(["resistance", "speed limit", "largest vessel"])].groupby(
+        "remedy", sort=False
+    ):
+        row = next(rows.itertuples())
+        way = measure_of(row, Units(study.report.units))
+        if name == "resistance":
+            way = f"{way} at {quoted(row.pier)}" if len(rows) == 1 else f"more resistance at {len(rows)} piers"
+        ways.append(way + " (too slow for steerage)" * bool(rows["below_steerage"].any()))
+    if not ways:
+        return "No remedy was found that makes the bridge pass."
+    subject = "The bridge" if tables["piers"]["af"].notna().all() else "The piers that have a resistance"
+    return f"{subject} would pass with {', or '.join(ways)}."
+
+
+def _aberrancy(study: BridgeStudy, tables: Tables) -> str:
+    assert study.incidents
+    low, best, high = tables["local_aberrancy"].itertuples()
+    record = f"{counted(study.incidents.count, 'incident')} in {counted(study.incidents.transits, 'transit')}"
+    interval = f"{100 * study.incidents.confidence:g}% interval {scientific(low.pa, 3)} to {scientific(high.pa, 3)}"
+    ending = "" if pd.isna(best.af) else f", at which AF would be {scientific(best.af, 3)}"
+    return f"The record of {record} gives a PA of {scientific(best.pa, 3)} ({interval}){ending}."
+
+
+def chance(probability: float) -> str:
+    """A sampled probability, which is never shown as a certainty."""
+    return "over 99.9%" if probability > 0.999 else "under 0.1%" if probability < 0.001 else f"{probability:.1%}"
+
+
+def _spread(study: BridgeStudy, tables: Tables) -> str:
+    whole = tables["uncertainty"].iloc[0]
+    low, median, high = (scientific(whole[f"af_p{n}"], 3) for n in ("05", "50", "95"))
+    return (
+        f"Nine times in ten AF lies from {low} to {high}, about a median of {median}, and the probability that it "
+        f"exceeds the limit of {short_scientific(study.bridge.limit)} is {chance(whole['p_exceed'])}."
+    )
+
+
+def _forecast(study: BridgeStudy, tables: Tables) -> str:
+    years = tables["forecast"]
+    first, last = years.iloc[0], years.iloc[-1]
+    outlook = f"AF would be {scientific(last['af'], 3)} in {last['year']}"
+    if not years["exceeded"].any():
+        return f"The bridge stays within its limit: {outlook}."
+    if not first["exceeded"]:
+        crossed = years[years["exceeded"]].iloc[0]
+        what = "The limit" if crossed["af"] > study.bridge.limit else "A pier's share of the limit"
+        return f"{what} is crossed in {crossed['year']}, and {outlook}."
+    back = _first(years[~years["exceeded"]])
+    return f"The bridge fails already in {first['year']}{f' and passes from {back}' if back else ''}, and {outlook}."

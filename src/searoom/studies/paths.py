@@ -1,0 +1,160 @@
+"""Dotted paths into a study, such as `piers.pylon.width_m`, and changing what they lead to.
+
+An entry of a list goes by its name, by its number from 1, or by `*` for all of them.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from copy import deepcopy
+from dataclasses import dataclass
+from typing import Any, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+from searoom.findings import quoted, suggestion
+from searoom.studies.base import Section
+from searoom.studies.keys import Keys, Location, field_for, section_type
+
+__all__: list[str] = []
+
+_GONE = object()
+
+
+class PathError(ValueError):
+    """A path that leads nowhere."""
+
+
+@dataclass(frozen=True)
+class Place:
+    """A key of one table of a study, or an entry of the list or mapping that the key holds."""
+
+    model: type[Section]
+    table: dict[str, Any]
+    at: Location
+    """Where the table is."""
+    name: str
+    key: str
+    """The name as the path spells it, which may be in another unit."""
+    entry: int | str | None = None
+
+    @property
+    def field(self) -> FieldInfo:
+        """The key's declaration."""
+        return self.model.model_fields[self.name]
+
+
+def written(section: Section) -> dict[str, Any]:
+    """The keys that a section was given, in standard units, without those worked out from another."""
+    table = {}
+    for name, info in type(section).model_fields.items():
+        if name in section.model_fields_set and _gives_way_to(info) not in section.model_fields_set:
+            table[name] = _plain(getattr(section, name))
+    return table
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(_plain, value))
+    return written(value) if isinstance(value, Section) else deepcopy(value)
+
+
+def _gives_way_to(info: FieldInfo) -> object:
+    return info.json_schema_extra.get("unless") if isinstance(info.json_schema_extra, dict) else None
+
+
+def _holds(annotation: Any, container: type) -> bool:
+    return get_origin(annotation) is container or any(_holds(inner, container) for inner in get_args(annotation))
+
+
+def places(model: type[Section], table: dict[str, Any], path: str, at: Location = ()) -> Iterator[Place]:
+    """Where a path leads in a study as `written`. A table on the way that the study lacks is added."""
+    key, _, rest = path.partition(".")
+    if (name := field_for(model, key)) is None:
+        keys = Keys()
+        keys.unknown(model, key, at)
+        raise PathError(f"{quoted(key)}: {keys.faults[0][1]}")
+    info = model.model_fields[name]
+    inner = section_type(info.annotation)
+    if not rest:
+        yield Place(model, table, at, name, key)
+    elif _holds(info.annotation, dict):
+        yield Place(model, table, at, name, key, rest)
+    elif _holds(info.annotation, list):
+        items = table.setdefault(name, deepcopy(info.default or []))
+        for index, further in _entries(name, items if isinstance(items, list) else [], rest):
+            if not further:
+                yield Place(model, table, at, name, key, index)
+            elif inner and isinstance(items[index], dict):
+                yield from places(inner, items[index], further, (*at, name, index))
+            else:
+                raise PathError(f"an entry of {name} is a value, and has no key {quoted(further)}.")
+    elif inner and isinstance(table.setdefault(name, {}), dict):
+        yield from places(inner, table[name], rest, (*at, name))
+    else:
+        raise PathError(f"{name} is a value, and has no key {quoted(rest)}.")
+
+
+def _entries(name: str, items: list[Any], path: str) -> list[tuple[int, str]]:
+    """The entries that the start of a path names, each with the rest of the path. A name may hold dots."""
+    names = {item["name"]: index for index, item in enumerate(items) if isinstance(item, dict) and "name" in item}
+    if matching := [each for each in names if f"{path}.".startswith(f"{each}.")]:
+        longest = max(matching, key=len)
+        return [(names[longest], path[len(longest) + 1 :])]
+    first, _, rest = path.partition(".")
+    if first == "*" and items:
+        return [(index, rest) for index in range(len(items))]
+    # Where the names are numbers, a number that is none of them is a mistake and not a position.
+    if not any(str(each).isdecimal() for each in names):
+        with suppress(ValueError):
+            if 1 <= int(first) <= len(items):
+                return [(int(first) - 1, rest)]
+    known = ", ".join(map(quoted, list(names)[:12])) + ", …" * (len(names) > 12)
+    hint = (
+        f" Its entries: {known}." if names else f" It has {len(items)}, numbered from 1." if items else " It is empty."
+    )
+    raise PathError(f"{name} has no entry {quoted(first)}.{suggestion(first, map(str, names))}{hint}")
+
+
+def assign(model: type[Section], table: dict[str, Any], path: str, value: Any) -> None:
+    """Set what a path leads to. A key that the new one cannot stand beside gives way."""
+    for place in list(places(model, table, path)):
+        if isinstance(value, dict) and value and section_type(place.field.annotation):
+            for key, inner in value.items():
+                assign(model, table, f"{path}.{key}", inner)
+            break
+        keys = Keys()
+        [converted] = keys.normalise(place.model, {place.key: deepcopy(value)}).values()
+        if keys.faults:
+            (*_, key), cause = keys.faults[0]
+            raise PathError(f"{quoted(key)}: {cause}")
+        if place.entry is None:
+            place.table[place.name] = converted
+        else:
+            place.table.setdefault(place.name, {})[place.entry] = converted
+    _displace(model, table, path)
+
+
+def _displace(model: type[Section], table: dict[str, Any], path: str) -> None:
+    """Remove the rival of each key along a path: `sigma_loa` for `sigma_m`, and the reverse."""
+    steps = path.split(".")
+    for end in range(1, len(steps) + 1):
+        with suppress(PathError):  # The start of a name with a dot in it leads nowhere.
+            for place in places(model, table, ".".join(steps[:end])):
+                for other, info in place.model.model_fields.items():
+                    if other == _gives_way_to(place.field) or _gives_way_to(info) == place.name:
+                        place.table.pop(other, None)
+
+
+def remove(model: type[Section], table: dict[str, Any], path: str) -> None:
+    """Take out what a path leads to, which the study must have."""
+    found = False
+    for place in reversed(list(places(model, table, path))):
+        if place.entry is None:
+            gone = place.table.pop(place.name, _GONE)
+        elif isinstance(place.entry, int):
+            gone = place.table[place.name].pop(place.entry)
+        else:
+            gone = place.table.get(place.name, {}).pop(place.entry, _GONE)
+        found |= gone is not _GONE
+    if not found:
+        raise PathError("the study does not give it, so it cannot be left out.")

@@ -1,0 +1,54 @@
+"""What a stability study may ask beyond its index."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Annotated
+
+from pydantic import Field
+
+from searoom.studies.base import ONE_OR_MANY, Number, Section, Whole, setting
+
+__all__: list[str] = []
+
+SNAP_M = 0.005
+"""Limits this close are one, so that a converted or rounded figure leaves no sliver."""
+
+
+class Analysis(Section):
+    """Sweeps and limits."""
+
+    penetration: bool = setting(
+        False, "Give A by loading for each Rss and Rsk of the paper's Table 4", when="never", strict=True
+    )
+    highest_vcg: bool = setting(
+        False, "Find the highest centre of gravity that meets the required index", when="never", strict=True
+    )
+
+
+class BulkheadSearch(Section):
+    """A search for positions of the transverse bulkheads that raise A."""
+
+    least_zone_m: Annotated[list[Annotated[Number, Field(ge=0.1)]], ONE_OR_MANY] = setting(
+        ..., "The least length of a zone: one value, or one for each zone", min_length=1
+    )
+    fixed_m: Annotated[list[Number], ONE_OR_MANY] = setting([], "The x of each bulkhead that must stay")
+    greatest_move_m: Number | None = setting(None, "How far a bulkhead may move", otherwise="any distance", gt=0)
+    step_m: Number = setting(0.5, "Each move is a multiple of this, such as the frame spacing", ge=0.05, le=50)
+    most_trials: Whole = setting(60, "The search ends after so many layouts", ge=1, le=5000)
+
+    def least_lengths(self, zones: int) -> list[float]:
+        """One for each zone."""
+        return self.least_zone_m * (zones if len(self.least_zone_m) == 1 else 1)
+
+    def faults(self, limits: list[float]) -> Iterator[str]:
+        """Against a ship's after end, bulkheads and fore end."""
+        lengths = [fore - aft for aft, fore in pairwise(limits)]
+        if len(least := self.least_lengths(len(lengths))) != len(lengths):
+            yield f"least_zone_m has {len(least)} values, and the bulkheads make {len(lengths)} zones."
+            return
+        for zone, (length, needed) in enumerate(zip(lengths, least, strict=True), 1):
+            if length < needed - 1e-9:
+                yield f"least_zone_m is {needed:g} m, and zone {zone} is only {length:g} m long to begin with."
+        for x in self.fixed_m:
+            if not any(abs(x - bulkhead) <= SNAP_M for bulkhead in limits[1:-1]):
+                yield f"fixed_m has {x:g} m, where there is no bulkhead."

@@ -1,0 +1,103 @@
+"""How sure a bridge's AF is: the local aberrancy, and the distribution of AF with its Sobol indices."""
+
+import numpy as np
+import pandas as pd
+
+from searoom.expectations.bridge_results import validate_spread
+from searoom.findings import quoted
+from searoom.models import bridge as model
+from searoom.models.arrays import Floats
+from searoom.models.bridge.design import meets, utilisation
+from searoom.progress import announce
+from searoom.store.schemas.bridge_analyses import AF_DISTRIBUTION, LOCAL_ABERRANCY, SOBOL_INDICES, UNCERTAINTY
+from searoom.studies.bridge import BridgeStudy
+from searoom.studies.bridge.uncertainty import Uncertainty
+from searoom.tasks.bridge.analyses.many import Many
+from searoom.tasks.run import Run
+from searoom.tasks.stage import stage
+
+MOST_ENCOUNTERS = 10_000_000_000
+"""Samples times piers, lanes and classes."""
+MOST_RESULTS = 100_000_000
+"""Samples times piers, which are all kept for the percentiles."""
+ROUGH_INDEX = 0.05
+
+
+@stage("local aberrancy")
+def local_aberrancy(run: Run[BridgeStudy], risk: pd.DataFrame) -> pd.DataFrame:
+    """PA from the waterway's own record, and AF at it, which is in proportion. The verdict does not use it."""
+    record = run.study.incidents
+    assert record
+    pa = np.array(model.local_aberrancy(record.count, record.transits, record.confidence))
+    at_one = {name: (risk[name] / risk["pa"]).sum(skipna=False) for name in ("collisions_per_year", "af")}
+    table = {"bound": ["low", "estimate", "high"], "pa": pa} | {name: pa * value for name, value in at_one.items()}
+    return run.keep(LOCAL_ABERRANCY, pd.DataFrame(table))
+
+
+@stage("uncertainty")
+def uncertainty(
+    run: Run[BridgeStudy], vessels: pd.DataFrame, classes: pd.DataFrame, piers: pd.DataFrame
+) -> pd.DataFrame:
+    """Percentiles of AF, the probability of exceeding the limit, and each source's part in the variance."""
+    # scipy.stats takes a second to import, which a study without this stage need not spend.
+    from searoom.models import sampling
+    from searoom.tasks.bridge.analyses.sources import sources
+
+    settings, many = run.study.uncertainty, Many(run.study, vessels, classes)
+    assert settings
+    many.require_agreement(piers)
+    if len(classes) > (most := sampling.MOST_DIMENSIONS // 2) and settings.counting_error:
+        raise run.refusal(
+            f"it takes at most {most:,} classes, and there are {len(classes):,}.", "uncertainty.counting_error"
+        )
+    if not (found := list(sources(run, settings, many, vessels, classes))):
+        raise run.refusal("nothing is uncertain. Give inputs, tonnage_error or counting_error.", "uncertainty")
+    widths = [source.width for source in found]
+    cases = settings.samples + (len(found) + 2) * settings.index_samples
+    for size, most, what in (
+        (cases * len(piers) * many.transits.size, MOST_ENCOUNTERS, "samples times piers, lanes and classes"),
+        (settings.samples * len(piers), MOST_RESULTS, "samples times piers"),
+        (sum(widths), sampling.MOST_DIMENSIONS, "independent draws in a sample"),
+    ):
+        if size > most:
+            raise run.refusal(f"there would be {size:,} {what}, and the limit is {most:,}.", "uncertainty")
+    done = 0
+
+    def af(points: Floats) -> Floats:
+        nonlocal done
+        announce(f"{run.study.name}: sampling", done, cases)
+        changes: dict[str, Floats] = {}
+        for source, own in zip(found, np.split(points, np.cumsum(widths)[:-1]), strict=True):
+            source.draw(own, changes)
+        done += points.shape[1]
+        return many.af(changes)
+
+    spread = _spread(run, settings, sampling.sample(af, sum(widths), settings.samples, settings.seed), piers)
+    parts = sampling.indices(lambda points: af(points).sum(axis=0), widths, settings.index_samples, settings.seed)
+    table = pd.DataFrame([(source.name, source.words) for source in found], columns=["source", "distribution"])
+    table = table.assign(first_order=parts.first, total_order=parts.total, standard_error=parts.error)
+    for name in table.loc[table["total_order"] == 0, "source"]:
+        run.warn(f"the uncertainty of {quoted(name, 200)} has no effect on AF in this study.")
+    if parts.error.max() > ROUGH_INDEX:
+        run.warn(f"a Sobol index has a standard error of {parts.error.max():.2f}. Raise uncertainty.index_samples.")
+    run.keep(SOBOL_INDICES, table.sort_values("total_order", ascending=False, kind="stable"))
+    run.record(*validate_spread(spread))
+    return spread
+
+
+def _spread(run: Run[BridgeStudy], settings: Uncertainty, af: Floats, piers: pd.DataFrame) -> pd.DataFrame:
+    limit, total = run.study.bridge.limit, af.sum(axis=0)
+    levels = np.arange(1, 200) / 200
+    run.keep(AF_DISTRIBUTION, pd.DataFrame({"probability": levels, "af": np.quantile(total, levels)}))
+    rows = [
+        {
+            "pier": pier,
+            "af_mean": values.mean(),
+            **dict(zip(("af_p05", "af_p50", "af_p95"), np.quantile(values, [0.05, 0.5, 0.95]), strict=True)),
+            "allowed_af": allowed,
+            "p_exceed": 1 - meets(values, allowed).mean(),
+        }
+        for pier, values, allowed in [(None, total, limit), *zip(piers["pier"], af, piers["allowed_af"], strict=True)]
+    ]
+    rows[0]["p_fail"] = 1 - meets(utilisation(af, limit, run.study.binding_shares()), 1).mean()
+    return run.keep(UNCERTAINTY, pd.DataFrame(rows).assign(samples=settings.samples, seed=settings.seed))

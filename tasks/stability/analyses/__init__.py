@@ -1,0 +1,3 @@
+"""The stages that go beyond a ship's index: penetration, the centre of gravity, and the bulkheads."""
+
+__all__: list[str] = []

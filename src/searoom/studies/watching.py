@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from inspect import getattr_static, isfunction
 from typing import Any, TypeVar, cast
-from weakref import WeakSet
+from weakref import WeakValueDictionary
 
 from searoom.studies.base import Section
 from searoom.studies.keys import Location
@@ -31,12 +31,12 @@ class Reads:
 
     def __init__(self) -> None:
         self._seen: dict[tuple[Location, Aspect], object] = {}
-        self._handed_out: WeakSet[_Watched] = WeakSet()
+        self._handed_out: WeakValueDictionary[int, _Watched] = WeakValueDictionary()
 
     def watch(self, section: SectionT, at: Location = ()) -> SectionT:
         """A stand-in for a section, through which nothing can be learnt unnoticed."""
         watched = _Watched(section, at, self)
-        self._handed_out.add(watched)
+        self._handed_out[id(watched)] = watched
         return cast(SectionT, watched)
 
     def note(self, at: Location, aspect: Aspect, value: Any) -> None:
@@ -46,7 +46,7 @@ class Reads:
 
     def close(self) -> None:
         """End the work. A section that its result still holds may be read later, so all of it counts."""
-        for watched in list(self._handed_out):
+        for watched in list(self._handed_out.values()):
             self.note(watched._at, written, watched._section)
 
     def hold_for(self, study: Section) -> bool:
@@ -78,6 +78,15 @@ class _Watched:
         found = getattr(section, name)
         reads.note(self._at, _given if name == "model_fields_set" else written, section)
         return found
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        """What isinstance goes by."""
+        self._reads.note(self._at, type, self._section)
+        return type(self._section)
+
+    def __eq__(self, other: object) -> bool:
+        raise TypeError("Compare the keys of two sections, not the sections.")
 
     def _inner(self, value: Any, at: Location) -> Any:
         if isinstance(value, list):

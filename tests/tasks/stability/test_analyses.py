@@ -1,0 +1,75 @@
+"""Penetration, the highest centre of gravity and the search for bulkheads, each confirmed by ordinary runs."""
+
+import shutil
+import tomllib
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from ship_support import BARGE, ship
+from support import ROOT, compute, errors_of
+
+NAVAL = {"damage.methods": ["naval"], "areas": BARGE["areas"][:1]}
+WINGS = "name,zone,y_min_m,y_max_m,z_min_m,z_max_m\n" + "".join(
+    f"{side} {zone},{zone},{y},,\n" for zone in (4, 5) for side, y in (("port", "5,"), ("starboard", ",-5"))
+)
+FULL = BARGE["loadings"][0]
+
+
+def test_penetration(tmp_path):
+    table = ship(tmp_path, NAVAL | {"analysis.penetration": True}, compartments=WINGS).penetration
+    assert table.attained_index.nunique() > 1
+    for row in table.iloc[[0, -1]].itertuples():
+        given = {"damage.sure_save_penetration": row.rss, "damage.sure_kill_penetration": row.rsk}
+        ordinary = ship(tmp_path, NAVAL | given, compartments=WINGS).attained_index
+        assert row.attained_index == approx(ordinary.attained_index.item())
+
+
+def test_penetration_without_walls_is_pointed_out(tmp_path):
+    assert "penetration has no effect" in ship(tmp_path, NAVAL | {"analysis.penetration": True}).warnings
+
+
+def test_the_highest_centre_of_gravity_meets_the_index_and_a_higher_one_does_not(tmp_path):
+    loadings = [FULL | {"weight": 0.5}, FULL | {"name": "light", "displacement_t": 6000, "weight": 0.5}]
+    changes = NAVAL | {"damage.required_index": 0.85, "loadings": loadings}
+    table = ship(tmp_path, changes | {"analysis.highest_vcg": True}).highest_vcg
+
+    def verdict(chosen, heights):
+        moved = [each | {"vcg_m": z, "weight": 1 / len(chosen)} for each, z in zip(chosen, heights, strict=True)]
+        return ship(tmp_path, changes | {"loadings": moved}).headline.verdict
+
+    alone, together = (table.highest_vcg_m[table.basis == basis].to_numpy() for basis in ("alone", "together"))
+    for chosen, heights in ((loadings[:1], alone[:1]), (loadings[1:], alone[1:]), (loadings, together)):
+        assert [verdict(chosen, heights + rise) for rise in (0, 0.02)] == ["within", "exceeded"]
+
+
+def test_an_index_that_no_centre_of_gravity_meets(tmp_path):
+    result = ship(tmp_path, NAVAL | {"damage.required_index": 0.99999, "analysis.highest_vcg": True})
+    assert result.highest_vcg.highest_vcg_m.isna().all()
+
+
+def test_the_search_raises_the_frigates_index(tmp_path):
+    folder = shutil.copytree(ROOT / "data" / "examples" / "frigate", tmp_path / "frigate")
+    base = tomllib.loads((folder / "study.toml").read_text())
+    start = base["subdivision"]["bulkheads_m"]
+    base |= {"areas": base["areas"][1:2], "cases": [], "systems": [], "criteria": {"standards": []}}
+    search = {"least_zone_m": 5.5, "fixed_m": [x for x in start if x not in (29.3, 41.1, 72.5)], "most_trials": 7}
+    result = compute(folder, {"bulkhead_search": search}, None, base)
+    found = result.bulkheads.found_m.tolist()
+    assert set(search["fixed_m"]) < set(found) and np.diff([0, *found, 137]).min() >= 5.5
+    ordinary = compute(folder, {"subdivision.bulkheads_m": found}, None, base).attained_index.attained_index.item()
+    assert ordinary == approx(result.bulkhead_index.found_index.item(), abs=1e-12)
+    assert ordinary > result.attained_index.attained_index.item() + 0.001
+
+
+@pytest.mark.parametrize(
+    ("search", "words"),
+    [
+        ({"least_zone_m": 40}, "long to begin with"),
+        ({"least_zone_m": 5, "fixed_m": [33.3]}, "where there is no bulkhead"),
+        ({"least_zone_m": 5, "fixed_m": BARGE["subdivision"]["bulkheads_m"]}, "no bulkhead is free"),
+    ],
+)
+def test_refused_searches(tmp_path, search, words):
+    assert words in errors_of(ship, tmp_path, NAVAL | {"bulkhead_search": search})[0]

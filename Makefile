@@ -10,7 +10,7 @@ demo: setup
 	$(BIN)/searoom run data/examples/incheon/study.toml
 
 test: setup
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 # mypy and import-linter do not follow setuptools' package-dir, so they get a tree of links.
 lint: setup

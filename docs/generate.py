@@ -15,6 +15,7 @@ from searoom.kinds import KINDS, load
 from searoom.store.schemas import Schema
 from searoom.store.schemas.portfolio import PORTFOLIO
 from searoom.studies.base import Section
+from searoom.studies.json_schema import study_schema
 from searoom.studies.keys import section_type
 
 NOTICE = "<!-- Written by docs/generate.py. Edit the source and run `make docs`. -->"
@@ -86,6 +87,7 @@ def main() -> int:
         for name, page in (("study", study_page), ("tables", tables_page))
     }
     pages[folder / "portfolio.md"] = "\n".join([NOTICE, "# The table of a batch", "", *schema_lines([PORTFOLIO])])
+    pages[folder / "study.schema.json"] = json.dumps(study_schema(), indent=1) + "\n"
     stale = [path for path, text in pages.items() if not path.exists() or path.read_text("utf-8") != text]
     if "--check" in sys.argv:
         print(*(f"{path} is out of date. Run `make docs`." for path in stale), sep="\n")

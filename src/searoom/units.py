@@ -115,6 +115,11 @@ def units_like(unit: str) -> list[str]:
     return list(SIZES[_DIMENSION[unit]])
 
 
+def spellings_like(unit: str) -> list[str]:
+    """Every spelling of every unit of the same dimension."""
+    return [spelling for spelling, named in _UNIT.items() if _DIMENSION[named] == _DIMENSION[unit]]
+
+
 def split_unit(name: str) -> tuple[str, str | None]:
     """A key's stem and its unit, if it ends in one. The longest ending wins: `m_s` is not `s`."""
     words = name.split("_")

@@ -197,7 +197,7 @@ def test_files_join_but_a_copy_does_not_count_twice(tmp_path):
 
 
 def test_a_file_that_unpacks_too_large_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(unpack, "MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(unpack, "MOST_BYTES", 1000)
     assert "Split it" in read(tmp_path, gzip.compress(CLEAN.encode() * 100)).findings[0].cause
 
 

@@ -6,13 +6,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 from searoom.findings import RunError
 from searoom.inputs import InputFile
 from searoom.store.hashing import sha256_of
 from searoom.store.manifest import Manifest, read_manifest
 from searoom.store.results import Results
-from searoom.store.tables import read_table, table_path
+from searoom.store.tables import table_path
 from searoom.studies.loader import parse_study
 
 if TYPE_CHECKING:
@@ -47,8 +49,12 @@ class StoredRun:
 
     def table(self, name: str) -> pd.DataFrame:
         """A table, without the columns that name the study and the run."""
-        _intact(self.folder / table_path(name), self.table_hashes[name])
-        return read_table(self.folder, name).drop(columns=["study", "run"])
+        return self.arrow_table(name).to_pandas().drop(columns=["study", "run"])
+
+    def arrow_table(self, name: str) -> pa.Table:
+        """A table as it is stored, with its units and descriptions."""
+        with _intact(self.folder / table_path(name), self.table_hashes[name]).open("rb") as file:
+            return pq.ParquetFile(file).read()
 
     def again(self, study: Any = None) -> "Run[Any]":
         """A new computation on the stored inputs, with the run's own study or another."""

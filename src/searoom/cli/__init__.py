@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import searoom
-from searoom.cli import check, diff, history, init, replay, run, serve, verify
+from searoom.cli import check, diff, export, history, init, replay, run, schema, serve, verify
 
 __all__ = ["main"]
 
@@ -15,7 +15,18 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (init.init, check.check, run.run, serve.serve, history.history, diff.diff, verify.verify, replay.replay):
+for command in (
+    init.init,
+    check.check,
+    run.run,
+    serve.serve,
+    history.history,
+    diff.diff,
+    verify.verify,
+    replay.replay,
+    export.export,
+    schema.schema,
+):
     app.command()(command)
 
 

@@ -52,7 +52,11 @@ class Subdivision(Section):
         [0.95], "The share of a space that water can fill: one value, or one for each zone", min_length=1
     )
     compartments: Annotated[
-        CompartmentTable | None, BeforeValidator(lambda value: {"file": value} if isinstance(value, str) else value)
+        CompartmentTable | None,
+        BeforeValidator(
+            lambda value: {"file": value} if isinstance(value, str) else value,
+            json_schema_input_type=CompartmentTable | str,
+        ),
     ] = setting(None, "Wing tanks, double bottoms and other spaces within the zones")
 
     def conflicts(self) -> Iterator[str]:

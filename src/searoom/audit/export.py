@@ -1,0 +1,93 @@
+"""A run's tables as one workbook, or as CSV files."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pyarrow as pa
+
+from searoom.audit.stored import StoredRun
+from searoom.findings import Finding, StudyError, counted, quoted, suggestion
+from searoom.progress import announce
+from searoom.store.durable import move
+from searoom.store.hashing import sha256_of
+from searoom.store.manifest import MANIFEST
+from searoom.store.results import is_run
+from searoom.store.spreadsheets import CELL_CHARACTERS, Book, about_column, write_csv
+
+__all__: list[str] = []
+
+
+def chosen_tables(run: StoredRun, wanted: Sequence[str]) -> list[str]:
+    """Those that are wanted, or all."""
+    for name in (name for name in wanted if name not in run.table_hashes):
+        known = f"{suggestion(name, run.table_hashes)} It has: {', '.join(run.table_hashes)}."
+        raise StudyError(Finding(f"it has no table {quoted(name)}.{known}", str(run.folder)))
+    return list(dict.fromkeys(wanted or run.table_hashes))
+
+
+def export_csv(run: StoredRun, files: dict[str, str], folder: Path, force: bool) -> None:
+    """`files` names the file of each table."""
+    with _writing(folder, list(files.values()), force) as scratch:
+        for done, (name, file) in enumerate(files.items()):
+            announce("writing the tables", done, len(files))
+            write_csv(scratch / file, run.arrow_table(name))
+
+
+def export_xlsx(run: StoredRun, names: Sequence[str], path: Path, force: bool) -> list[str]:
+    """A sheet about the run, one for each table, and one that explains the columns. Returns any warnings."""
+    with _writing(path.parent, [path.name], force) as scratch:
+        tables = {name: run.arrow_table(name) for name in names}
+        book = Book()
+        book.add_sheet("About", ("Item", "Value"), (28, 120), _about(run, tables))
+        for done, (name, table) in enumerate(tables.items()):
+            announce("writing the workbook", done, len(tables))
+            book.add_table(name, table)
+        columns = (
+            (name, field.name, about_column(field, "unit") or None, about_column(field, "description"))
+            for name, table in tables.items()
+            for field in table.schema
+        )
+        book.add_sheet("Columns", ("Table", "Column", "Unit", "Meaning"), (28, 28, 10, 100), columns)
+        book.save(scratch / path.name)
+    cut = f"the text of {counted(book.cut, 'cell')} is cut at {CELL_CHARACTERS:,} characters. CSV keeps it whole."
+    return [cut] if book.cut else []
+
+
+def _about(run: StoredRun, tables: dict[str, pa.Table]) -> Iterator[tuple[str, str]]:
+    manifest = run.manifest
+    yield from {
+        "Study": manifest.study,
+        "Kind": manifest.kind,
+        "Run": manifest.run,
+        "Verdict": manifest.headline.verdict or "none",
+        "Result": manifest.headline.sentence,
+        "searoom": manifest.code.version,
+        "SHA-256 of the manifest": sha256_of(run.folder / MANIFEST),
+    }.items()
+    yield from (("Warning", warning) for warning in manifest.warnings)
+    for name, table in tables.items():
+        yield name, f"{table.schema.metadata[b'description'].decode()}: {counted(len(table), 'row')}"
+
+
+@contextmanager
+def _writing(folder: Path, files: Sequence[str], force: bool) -> Iterator[Path]:
+    """A scratch folder, whose files are put in place only once all of them are whole."""
+    place = folder.resolve()
+    if any(is_run(each) and (each / MANIFEST).exists() for each in (place, *place.parents)):
+        raise StudyError(Finding("it is in a run's folder, which is never changed. Name another place.", str(folder)))
+    for path in (folder / name for name in files):
+        if path.is_dir():
+            raise StudyError(Finding("it is a folder. Name another place.", str(path)))
+        if path.exists() and not force:
+            raise StudyError(Finding("it is there already, and is left untouched. --force replaces it.", str(path)))
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        scratch = TemporaryDirectory(prefix=".searoom-", dir=folder)
+    except OSError as error:
+        raise StudyError(Finding(f"it cannot be written: {error.strerror}.", str(folder))) from None
+    with scratch:
+        yield Path(scratch.name)
+        for name in files:
+            move(Path(scratch.name, name), folder / name)

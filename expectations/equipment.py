@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 
-import great_expectations.expectations as gxe
 import numpy as np
 import pandas as pd
 
@@ -21,7 +20,6 @@ from searoom.store.manifest import Validation
 
 __all__: list[str] = []
 
-MOST_ITEMS = 50_000
 _LARGEST = {"mass_kg": 5e6, "length_m": 300, "width_m": 70, "height_m": 70, "shock_limit_g": 10_000}
 _LARGEST |= {f"{part}area_m2": 2e4 for part in ("", "side_", "front_", "top_", "presented_")}
 _TOGETHER = {
@@ -83,7 +81,6 @@ def validate_equipment(dataset: Dataset, presented: "pd.Series[float]") -> tuple
     )
     checks = [
         has_rows("the table has no item."),
-        Check(gxe.ExpectTableRowCountToBeBetween(max_value=MOST_ITEMS), f"it has over {MOST_ITEMS:,} items."),
         *(
             check
             for check in _checks(frame)

@@ -16,7 +16,6 @@ from searoom.studies.stability.ship import HullSettings
 
 __all__: list[str] = []
 
-MOST_COMPARTMENTS = 1000
 _UNITS = {"mm": 1000, "cm": 100, "in": 1 / 0.0254, "ft": 1 / 0.3048}
 
 
@@ -89,18 +88,8 @@ def validate_extent(file: str, low: Floats, high: Floats, hull: HullSettings) ->
 
 def validate_compartments(dataset: Dataset, boxes: Floats, zones: int) -> tuple[Validation, list[Finding]]:
     """Each compartment has a name and a box, and no two overlap."""
-    frame = dataset.frame
-    checks = [
-        has_rows("the table has no compartment."),
-        Check(
-            gxe.ExpectTableRowCountToBeBetween(max_value=MOST_COMPARTMENTS),
-            f"it has over {MOST_COMPARTMENTS:,} compartments.",
-        ),
-    ]
-    if len(frame) <= MOST_COMPARTMENTS:
-        frame = _with_faults(frame, boxes)
-        checks += _of_compartments(zones)
-    return validate_input("subdivision.compartments", dataset, frame, checks)
+    checks = [has_rows("the table has no compartment."), *_of_compartments(zones)]
+    return validate_input("subdivision.compartments", dataset, _with_faults(dataset.frame, boxes), checks)
 
 
 def _with_faults(frame: pd.DataFrame, boxes: Floats) -> pd.DataFrame:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import great_expectations.expectations as gxe
 import pandas as pd
 
 from searoom.expectations.suite import (
@@ -23,7 +22,6 @@ from searoom.store.manifest import Validation
 
 __all__: list[str] = []
 
-MOST_ROWS = 200_000
 _SHARE = "Write 3% as 0.03."
 _RANGES: dict[str, tuple[float, float, str]] = {
     "mass_kg": (0, 1e9, ""),
@@ -65,7 +63,6 @@ def _placed(frame: pd.DataFrame, what: str) -> tuple[pd.DataFrame, Iterator[Chec
 
     def checks() -> Iterator[Check]:
         yield has_rows(f"there is no {what}.")
-        yield Check(gxe.ExpectTableRowCountToBeBetween(max_value=MOST_ROWS), f"there are over {MOST_ROWS:,} {what}s.")
         yield from named(what)
         yield between(
             "muddled",

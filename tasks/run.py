@@ -11,6 +11,7 @@ import pandas as pd
 
 from searoom.findings import Finding, StudyError
 from searoom.inputs import InputFile
+from searoom.limits import MOST_ROWS
 from searoom.progress import announce
 from searoom.readers.table import Dataset
 from searoom.store.manifest import Stage, Validation
@@ -158,6 +159,11 @@ class Run(Generic[StudyT]):
     def refusal(self, cause: str, key: str) -> StudyError:
         """The error for a setting that does not suit the data."""
         return StudyError(Finding(cause, self.study_name, key=key))
+
+    def require_room(self, rows: int, product: str, key: str) -> None:
+        """Refuse a table that would be too long, before computing it. `product` says what its rows are."""
+        if rows > MOST_ROWS:
+            raise self.refusal(f"{product} would give {rows:,} rows, and a table may have {MOST_ROWS:,}.", key)
 
     def warn(self, cause: str) -> None:
         """Raise a doubt, for the terminal and the report. It opens with a capital, unless it opens with a key."""

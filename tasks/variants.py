@@ -23,8 +23,6 @@ __all__: list[str] = []
 StudyT = TypeVar("StudyT", bound=Study)
 ResultT = TypeVar("ResultT")
 
-MOST_ROWS = 5_000_000
-
 
 class Assessment(Generic[StudyT, ResultT]):
     """Stages that are run for a study, and then again for variants of it."""
@@ -127,8 +125,7 @@ def _variants(
     """Each variant's verdict, headline figures and main tables. The manifest lists the stages recomputed."""
     asked = [*standard, *own]
     base = {name: run.table(name) for name in schemas if name in run.tables}
-    if (size := len(asked) * max(map(len, base.values()))) > MOST_ROWS:
-        raise run.refusal(f"they would give a table of {size:,} rows, and the limit is {MOST_ROWS:,}.", "variants")
+    run.require_room(len(asked) * max(map(len, base.values())), "the cases times their results", "variants")
     rows, figures, parts = [], list[dict[str, Any]](), {name: list[pd.DataFrame]() for name in schemas}
     moved = dict.fromkeys((case.group for case in own), False)
     for case, trial in each_again(run, assessment, asked):

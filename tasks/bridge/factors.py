@@ -56,6 +56,7 @@ def geometry(run: Run[BridgeStudy], vessels: pd.DataFrame, classes: pd.DataFrame
     """The probability of being on course for each pier, and of getting through to it."""
     study = run.study
     lanes, piers = study.lanes, study.piers
+    run.require_room(len(piers) * len(lanes) * len(classes), "piers times lanes times classes", "piers")
     for pier in piers:
         for lane in lanes:
             if abs(pier.position_m - lane.position_m) < lane.width_m / 2:

@@ -65,6 +65,9 @@ def radii(run: Run[ExplosionStudy], sources: pd.DataFrame) -> pd.DataFrame:
     study, curve = run.study, curve_of(run.study)
     if not study.blast_curve:
         run.applies("own curve absent")
+    asked = study.effects
+    each = len(asked.overpressures_kpa) + len(asked.heat_fluxes_kw_m2) + len(asked.probabilities) * len(_probits(study))
+    run.require_room(len(sources) * each, "scenarios times thresholds", "effects")
     blasts, clouds = sources[sources["tnt_kg"].notna()], sources[sources["tnt_kg"].isna()]
     burning, bursting = sources[sources["fireball_heat_kj_kg"].notna()], blasts[blasts["model"] != "vapour_cloud"]
     parts = list(pressure_radii(blasts, curve, study.effects.overpressures_kpa))

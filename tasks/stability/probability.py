@@ -63,6 +63,8 @@ def probability(run: Run[StabilityStudy], afloat: Afloat) -> Damages:
                 if len(found) > MOST_DAMAGES:
                     cause = f"there are over {MOST_DAMAGES:,} damages. Raise this, or join small compartments."
                     raise run.refusal(cause, "damage.least_probability")
+                rows = len(found) * len(run.study.loadings) * (len(run.study.areas) if method == "naval" else 1)
+                run.require_room(rows, "damages times loadings times areas", "loadings")
                 table = described(afloat.ship, found)
             result.of[method, row.loading] = found
             result.tables[method, row.loading] = table.assign(method=method, loading=row.loading)

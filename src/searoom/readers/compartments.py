@@ -30,4 +30,5 @@ COMPARTMENTS = TableSpec(
     ),
     required=(("name",), ("zone", "x_min_m", "x_max_m")),
     settings_key="subdivision.compartments",
+    most_rows=1000,
 )

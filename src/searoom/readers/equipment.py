@@ -30,4 +30,5 @@ EQUIPMENT = TableSpec(
     ),
     required=(("name",),),
     settings_key="equipment",
+    most_rows=50_000,
 )

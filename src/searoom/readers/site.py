@@ -52,7 +52,7 @@ def _field(name: str, annotation: Any) -> Field:
 
 def _spec(model: type[Section], required: str, key: str) -> TableSpec:
     fields = tuple(_field(name, info.annotation) for name, info in model.model_fields.items())
-    return TableSpec(fields, (("name",), (required,)), key)
+    return TableSpec(fields, (("name",), (required,)), key, most_rows=200_000)
 
 
 SCENARIOS, RECEPTORS = _spec(Scenario, "model", "scenario_table"), _spec(Receptor, "kind", "receptor_table")

@@ -5,10 +5,15 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from io import BufferedReader
 from pathlib import Path, PurePosixPath
+from tempfile import SpooledTemporaryFile
 from typing import IO
 
 import pyarrow as pa
+
+from searoom.findings import RunError
+from searoom.limits import MOST_BYTES
 
 __all__: list[str] = []
 
@@ -18,8 +23,7 @@ _GZIP = b"\x1f\x8b"
 _ZSTD = b"\x28\xb5\x2f\xfd"
 _DOCUMENTATION = (".md", ".pdf", ".html", ".xml", ".json")
 
-MAX_UNPACKED_BYTES = 1_000_000_000
-"""The most that is read into memory from one file."""
+_IN_MEMORY_BYTES = 1 << 26
 
 DAMAGE = (OSError, EOFError, zlib.error, zipfile.BadZipFile, pa.ArrowException)
 """What reading a truncated or corrupt file raises."""
@@ -89,22 +93,28 @@ def read_unpacked(path: Path) -> bytes:
     """The whole content of a file, unpacked."""
     try:
         with open_unpacked(path) as stream:
+            if isinstance(stream, BufferedReader):  # It is not packed.
+                refuse_oversize(path.stat().st_size)
+                return stream.read()
             return read_whole(stream)
     except DAMAGE as error:
         raise UnreadableError(f"the file is truncated or corrupt ({error}).") from None
 
 
 def read_whole(stream: IO[bytes]) -> bytes:
-    """The rest of a stream, up to the limit."""
-    chunks, size = [], 0
-    while chunk := stream.read(1 << 22):
-        chunks.append(chunk)
-        size += len(chunk)
-        refuse_oversize(size)
-    return b"".join(chunks)
+    """The rest of a stream. A packed one shows its size only at its end, so a large one waits on the disk."""
+    with SpooledTemporaryFile(_IN_MEMORY_BYTES) as spool:
+        while chunk := stream.read(1 << 22):
+            refuse_oversize(spool.tell() + len(chunk))
+            try:
+                spool.write(chunk)
+            except OSError as error:
+                raise RunError(f"a large input cannot be unpacked in the temporary folder: {error.strerror}.") from None
+        spool.seek(0)
+        return spool.read()
 
 
 def refuse_oversize(size: int) -> None:
     """Stop before a file fills the memory."""
-    if size > MAX_UNPACKED_BYTES:
-        raise UnreadableError(f"unpacked, it is over {MAX_UNPACKED_BYTES / 1e9:g} GB. Split it into several files.")
+    if size > MOST_BYTES:
+        raise UnreadableError(f"unpacked, it is over {MOST_BYTES / 1e9:g} GB. Split it into several files.")

@@ -9,7 +9,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
+from searoom.findings import Finding, StudyError
 from searoom.inputs import InputFile
+from searoom.limits import MOST_BYTES
 from searoom.progress import announce
 from searoom.store.durable import write_whole
 from searoom.store.hashing import changed_while_read, digest_of, identify, sha256_of, stamp_of, unreadable
@@ -49,12 +51,24 @@ def _identify_bulk(results: Results, rehash: bool, key: str, name: str, path: Pa
     return InputFile(key, name, path, digest, stamp[0], bulk=True, stamp=stamp if reliable else None)
 
 
+def _refuse_oversize(name: str, path: Path) -> None:
+    try:
+        size = path.stat().st_size
+    except OSError as error:
+        raise unreadable(name, error) from None
+    if size > MOST_BYTES:
+        raise StudyError(Finding(f"it is over {MOST_BYTES / 1e9:g} GB. Split it into several files.", name))
+
+
 def gather(
     source: StudyFile, results: Results, take: Callable[[str, str, Path], InputFile] = identify, rehash: bool = False
 ) -> list[InputFile]:
     """Every data file of a study with its hash. `take` deals with those that are not bulk."""
     files = list(source.data_files())
     bulk = [file for file in files if file[0] in source.inputs[1]]
+    for key, name, path in files:
+        if key not in source.inputs[1]:
+            _refuse_oversize(name, path)
     hashed = {}
     pool = ThreadPoolExecutor(WORKERS)
     try:

@@ -1,5 +1,6 @@
 """Result tables as Parquet, with each column's unit and description in the file."""
 
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -21,20 +22,27 @@ _ARROW = {
 _PANDAS = {"text": "str", "float": "float64", "time": "datetime64[us, UTC]", "clock": "datetime64[us]"}
 
 
+@cache
+def _dtype(kind: str, optional: bool) -> object:
+    whole = {"int": "Int64", "bool": "boolean"} if optional else {"int": "int64", "bool": "bool"}
+    return pd.api.types.pandas_dtype((_PANDAS | whole)[kind])
+
+
 def conform(schema: Schema, frame: pd.DataFrame) -> pd.DataFrame:
     """Exactly the schema's columns, in its order and types. Only an optional one may be absent."""
-    columns = {}
+    found = dict(zip(frame.columns, frame.dtypes, strict=True))
+    table = frame.reindex(columns=[column.name for column in schema.columns]).reset_index(drop=True)
     for column in schema.columns:
-        if column.name in frame:
-            values = frame[column.name].reset_index(drop=True)
-        elif column.optional or frame.empty:
-            values = pd.Series([None] * len(frame), dtype=object)
-        else:
+        dtype = _dtype(column.type, column.optional)
+        if column.name in found:
+            if found[column.name] != dtype:
+                table[column.name] = table[column.name].astype(dtype)
+        elif not column.optional and not frame.empty:
             raise KeyError(f"table {schema.name} lacks its column {column.name}")
-        whole = {"int": "Int64", "bool": "boolean"} if column.optional else {"int": "int64", "bool": "bool"}
-        dtype = (_PANDAS | whole)[column.type]
-        columns[column.name] = values if values.dtype == dtype else values.astype(dtype)
-    return pd.DataFrame(columns)
+        elif column.type != "float":
+            table[column.name] = pd.Series([None] * len(table), dtype=object).astype(dtype)
+    table.attrs, table.columns.name = {}, None
+    return table
 
 
 def as_parquet(schema: Schema, frame: pd.DataFrame, *labels: str) -> bytes:

@@ -14,6 +14,7 @@ from pydantic import ValidationError
 
 from searoom.findings import Finding, StudyError, quoted, suggestion
 from searoom.kinds import KINDS, load
+from searoom.limits import MOST_FILES
 from searoom.studies.base import Study
 from searoom.studies.faults import explain
 from searoom.studies.files import expand
@@ -22,7 +23,7 @@ from searoom.studies.variants import all_inputs, variant_faults
 
 __all__: list[str] = []
 
-MAX_STUDY_BYTES = 10_000_000
+MOST_STUDY_BYTES = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,9 @@ class StudyFile:
                 paths = expand(pattern, folder)
                 if not paths:
                     raise StudyError(Finding(f"no file matches {quoted(pattern, 200)}.", str(self.path), key=key))
+                if len(names) + len(paths) > MOST_FILES:
+                    cause = f"it names over {MOST_FILES:,} files. Narrow the pattern, or join the files."
+                    raise StudyError(Finding(cause, str(self.path), key=key))
                 for path in paths:
                     name = path.relative_to(folder) if path.is_relative_to(folder) else path
                     names.setdefault(Path(os.path.normpath(name)).as_posix(), path)
@@ -135,10 +139,10 @@ def _default_name(path: Path) -> str:
 def _read(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            content = file.read(MAX_STUDY_BYTES + 1)
+            content = file.read(MOST_STUDY_BYTES + 1)
     except OSError as error:
         raise StudyError(Finding(f"it cannot be read: {error.strerror}.", str(path))) from None
-    if len(content) > MAX_STUDY_BYTES:
+    if len(content) > MOST_STUDY_BYTES:
         raise StudyError(Finding("it is over 10 MB, too large for a study file.", str(path)))
     return content
 

@@ -11,7 +11,16 @@ import numpy as np
 import pandas as pd
 
 from searoom.findings import counted, quoted
-from searoom.readers.unpack import DAMAGE, ZIP, UnreadableError, data_members, open_member, open_unpacked, read_whole
+from searoom.readers.unpack import (
+    DAMAGE,
+    ZIP,
+    UnreadableError,
+    data_members,
+    open_member,
+    open_unpacked,
+    read_whole,
+    refuse_oversize,
+)
 from searoom.studies.base import Coordinate
 from searoom.studies.stability.hazard import Area
 from searoom.units import convert, unit_named, units_like
@@ -32,7 +41,9 @@ def netcdf_contents(path: Path) -> list[bytes]:
             with open_unpacked(path) as stream:
                 return list(_if_netcdf(stream))
         with zipfile.ZipFile(path) as archive:
-            return [content for member in data_members(archive) for content in _if_netcdf(open_member(archive, member))]
+            members = data_members(archive)
+            refuse_oversize(sum(member.file_size for member in members))
+            return [content for member in members for content in _if_netcdf(open_member(archive, member))]
     except DAMAGE as error:
         raise UnreadableError(f"the file is truncated or corrupt ({error}).") from None
 

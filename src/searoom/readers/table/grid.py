@@ -3,8 +3,6 @@
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections import Counter
 from dataclasses import dataclass
 from itertools import islice
@@ -12,18 +10,17 @@ from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
-from python_calamine import CalamineError, CalamineWorkbook
 
 from searoom.findings import quoted
+from searoom.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS
 from searoom.readers.encoding import decode
 from searoom.readers.table.header import HEADER_SEARCH_ROWS, Header, Recogniser
+from searoom.readers.table.workbook import read_sheets
 from searoom.readers.unpack import DAMAGE, PARQUET, ZIP, UnreadableError, refuse_oversize
 from searoom.studies.base import TableSettings
 
 DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-
-MAX_ROWS = 5_000_000
 
 
 @dataclass
@@ -50,15 +47,20 @@ def read_grid(content: bytes, recogniser: Recogniser, settings: TableSettings) -
     return _text(content, recogniser, settings.encoding)
 
 
-def _refuse_long(rows: int) -> None:
-    if rows > MAX_ROWS:
-        raise UnreadableError(f"it has over {MAX_ROWS:,} rows, the most that one table may have.")
+def refuse_over(most: int, count: int, what: str, row: int | None = None) -> None:
+    """Stop at a table with too many rows, columns or cells."""
+    if count > most:
+        raise UnreadableError(f"it has over {most:,} {what}, the most that such a table may have.", row)
 
 
 def _parquet(content: bytes, recogniser: Recogniser) -> Grid:
     try:
         file = pq.ParquetFile(pa.BufferReader(content))
-        _refuse_long(file.metadata.num_rows)
+        about = file.metadata
+        refuse_over(recogniser.spec.most_rows, about.num_rows, "rows")
+        refuse_over(MOST_COLUMNS, about.num_columns, "columns")
+        refuse_over(MOST_CELLS, about.num_rows * about.num_columns, "cells")
+        refuse_oversize(sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups)))
         table = file.read()
         columns = [["" if cell is None else cell for cell in column.to_pylist()] for column in table.columns]
     except (*DAMAGE, ValueError) as error:
@@ -69,21 +71,7 @@ def _parquet(content: bytes, recogniser: Recogniser) -> Grid:
 
 def _workbook(content: bytes, recogniser: Recogniser, sheet: str | None) -> Grid:
     key = f"{recogniser.spec.settings_key}.sheet"
-    try:
-        if content.startswith(ZIP):
-            refuse_oversize(sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist()))
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        if sheet is not None and sheet not in book.sheet_names:
-            names = ", ".join(map(quoted, book.sheet_names))
-            raise UnreadableError(f"{key} is {quoted(sheet)}, but the sheets are {names}.")
-        sheets = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in ([sheet] if sheet is not None else book.sheet_names)
-        }
-        if content.startswith(ZIP) and _has_error_cells(content):
-            sheets = _with_error_cells(content, list(sheets))
-    except (*DAMAGE, CalamineError) as error:
-        raise UnreadableError(f"the workbook is corrupt or protected ({error}).") from None
+    sheets = read_sheets(content, sheet, key)
     headers = {name: recogniser.best_header(rows) for name, rows in sheets.items()}
     usable = [name for name, header in headers.items() if header.score and not any(recogniser.faults(header))]
     if len(usable) > 1:
@@ -103,34 +91,15 @@ def _holds_data(row: list[Any]) -> bool:
     return len(cells) > 1 and any(cell[0].isdigit() for cell in cells)
 
 
-def _has_error_cells(content: bytes) -> bool:
-    with zipfile.ZipFile(io.BytesIO(content)) as book:
-        return any(b' t="e"' in book.read(name) for name in book.namelist() if name.startswith("xl/worksheets/"))
-
-
-def _with_error_cells(content: bytes, names: list[str]) -> dict[str, list[list[Any]]]:
-    """Calamine gives #REF! as an empty cell. openpyxl is many times slower, and keeps it."""
-    import openpyxl
-
-    sheets = {}
-    with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-        for sheet in (sheet for sheet in book.worksheets if sheet.title in names):
-            sheet.reset_dimensions()
-            rows = list(sheet.iter_rows(values_only=True))
-            width = max(map(len, rows), default=0)
-            sheets[sheet.title] = [
-                ["" if cell is None else cell for cell in row] + [""] * (width - len(row)) for row in rows
-            ]
-    return sheets
-
-
 def choose_delimiter(text: str, recogniser: Recogniser) -> str:
     """The delimiter under which the opening lines hold the best header or, failing that, most are alike."""
 
     def merit(delimiter: str) -> tuple[int, int, int]:
         lines = islice(io.StringIO(text[: 1 << 20]), HEADER_SEARCH_ROWS)
-        rows = [next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), []) for line in lines]
+        rows = [
+            next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True), [])[:MOST_COLUMNS]
+            for line in lines
+        ]
         header = recogniser.best_header(rows)
         alike = max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
         return header.score, alike if header.score < 2 else 0, len(header.cells)
@@ -139,9 +108,11 @@ def choose_delimiter(text: str, recogniser: Recogniser) -> str:
 
 
 def _text(content: bytes, recogniser: Recogniser, stated_encoding: str | None) -> Grid:
+    most_rows = recogniser.spec.most_rows
+    refuse_over(MOST_ROWS, (content.count(b"\n") or content.count(b"\r")) - HEADER_SEARCH_ROWS, "rows")
     text, encoding = decode(content, stated_encoding)
-    _refuse_long(text.count("\n"))
     delimiter = choose_delimiter(text, recogniser)
+    refuse_over(MOST_CELLS, text.count(delimiter) + text.count("\n"), "cells")
     # Space after a closing quote is padding, and a quote in a comment opens no field.
     text = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', text, flags=re.MULTILINE)
     text = re.sub(
@@ -151,13 +122,20 @@ def _text(content: bytes, recogniser: Recogniser, stated_encoding: str | None) -
         flags=re.MULTILINE,
     )
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    rows, numbers, line = [], [], 1
+    rows, numbers, line, filled = [], [], 1, 0
     try:
         for row in reader:
+            refuse_over(MOST_COLUMNS, len(row), "columns", line)
+            # The rows that count are known only later. This spares parsing a file that is far too long.
+            if (filled := filled + any(row)) > 10 * most_rows:
+                refuse_over(most_rows, filled, "rows")
             rows.append(row)
             numbers.append(line)
             line = reader.line_num + 1
     except csv.Error as error:
+        if "field limit" in str(error):
+            cause = f"a cell here has over {csv.field_size_limit():,} characters. Is a quotation mark left open?"
+            raise UnreadableError(cause, line) from None
         raise UnreadableError(f"a quotation mark here is not closed as CSV requires ({error}).", line) from None
     form = f"{encoding.removesuffix('-sig').upper()} text with {DELIMITERS[delimiter]}"
     return Grid(rows, numbers, recogniser.best_header(rows), form, delimiter, not text.endswith("\n"))

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from searoom.findings import Finding, counted, quoted
+from searoom.findings import Finding, StudyError, counted, quoted
 from searoom.inputs import InputFile
 from searoom.readers.table.dataset import SET_ASIDE_COLUMNS, Dataset, capped, listed, set_aside_warning
-from searoom.readers.table.grid import Grid, read_grid
+from searoom.readers.table.grid import Grid, read_grid, refuse_over
 from searoom.readers.table.header import Column, Recogniser
 from searoom.readers.table.numbers import is_missing, mark_shown, marks_allowed, parse_number
 from searoom.readers.table.rows import EMPTY_WHERE_READ, LIKE_A_TOTAL, NOTE, is_blank, sort_rows
@@ -41,7 +41,7 @@ def read_tables(
     recogniser = Recogniser(spec, settings.columns)
     dtypes = {"file": "str", "row": "int64", "content": "str"} | {f.name: _DTYPES[f.kind] for f in spec.fields}
     dataset = Dataset(pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in dtypes.items()}))
-    frames, aside = [dataset.frame], []
+    frames, aside, rows = [dataset.frame], [], 0
     first_with: dict[str, str] = {}
     for file in files:
         reader = _FileReader(file.name, recogniser, settings, dataset)
@@ -53,6 +53,9 @@ def read_tables(
             dataset.findings.append(Finding(str(error), file.name, error.row))
             dataset.faulty.add((file.name, None, None))
         aside += reader.aside
+        if (rows := rows + len(reader.numbers)) > spec.most_rows:
+            cause = f"with it, the files have over {spec.most_rows:,} rows, the most that such a table may have."
+            raise StudyError(Finding(cause, file.name))
     dataset.frame = pd.concat(
         [frame.reindex(columns=list(dtypes)).astype(dtypes) for frame in frames], ignore_index=True
     )
@@ -81,6 +84,7 @@ class _FileReader:
         for warning in grid.warnings:
             self._report(warning, warn=True)
         sorted_rows = sort_rows(grid)
+        refuse_over(self.recogniser.spec.most_rows, len(sorted_rows.data), "rows")
         grid.header.columns = sorted_rows.columns
         self._check_header(grid)
         if not grid.header.columns:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from searoom.limits import MOST_ROWS
 from searoom.units import split_unit
 
 
@@ -74,3 +75,5 @@ class TableSpec:
     """Groups of fields, of each of which a file must have at least one."""
     settings_key: str
     """The table of the study whose keys settle what a file leaves open, such as `traffic`."""
+    most_rows: int = MOST_ROWS
+    """In all of its files together."""

@@ -46,7 +46,7 @@ def measure_of(row: Any, units: Units) -> str:
 
 
 def _remedies(study: BridgeStudy, tables: Tables) -> str:
-    working, ways = tables["remedies"].query("works"), []
+    working, ways = tables["remedies"][tables["remedies"]["works"]], []
     for name, rows in working[working["remedy"].isin(["resistance", "speed limit", "largest vessel"])].groupby(
         "remedy", sort=False
     ):

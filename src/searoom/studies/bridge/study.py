@@ -113,10 +113,10 @@ class BridgeStudy(Study):
     traffic: Traffic = setting(..., "The vessels that pass")
     waterway: Waterway = setting(..., "The water that the bridge crosses")
     lanes: Annotated[list[Lane], list_rule(lambda lanes: [*repeated_names(lanes), *lane_share_faults(lanes)])] = (
-        setting(..., "The navigation lanes", min_length=1)
+        setting(..., "The navigation lanes", min_length=1, max_length=100)
     )
     piers: Annotated[list[Pier], list_rule(lambda piers: [*repeated_names(piers), *risk_share_faults(piers)])] = (
-        setting(..., "The piers", min_length=1)
+        setting(..., "The piers", min_length=1, max_length=2000)
     )
     method: Method = setting(Method(), "Coefficients of Method II")
     restrictions: Restrictions = setting(Restrictions(), "Rules for the traffic, which every vessel is taken to keep")

@@ -112,7 +112,7 @@ class ExplosionStudy(Study):
     blast_curve: OwnCurve | None = setting(None, "A curve in place of the built-in one")
     weather: Weather = setting(Weather(), "The air")
     harm: Harm = setting(Harm(), "From loads to casualties")
-    limits: list[Limit] = setting([], "What no scenario may put on a receptor. They give the verdict")
+    limits: list[Limit] = setting([], "What no scenario may put on a receptor. They give the verdict", max_length=100)
 
     def conflicts(self) -> Iterator[str]:
         if not (self.scenarios or self.scenario_table):

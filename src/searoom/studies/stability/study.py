@@ -76,9 +76,13 @@ class StabilityStudy(Study):
         [], "The sea areas. The naval method needs at least one", max_length=100
     )
     criteria: Criteria = setting(Criteria(), "The deterministic standards. They do not bear on the verdict")
-    cases: Annotated[list[Case], list_rule(repeated_names)] = setting([], "Floodings whose GZ curves are wanted")
+    cases: Annotated[list[Case], list_rule(repeated_names)] = setting(
+        [], "Floodings whose GZ curves are wanted", max_length=500
+    )
     equipment: Equipment | None = setting(None, "Equipment that systems may need")
-    systems: Annotated[list[System], list_rule(repeated_names)] = setting([], "Functions that should survive flooding")
+    systems: Annotated[list[System], list_rule(repeated_names)] = setting(
+        [], "Functions that should survive flooding", max_length=1000
+    )
     analysis: Analysis = setting(Analysis(), "The sweep of penetration, and the highest centre of gravity")
     bulkhead_search: BulkheadSearch | None = setting(None, "A search for bulkhead positions that raise A")
 

@@ -11,10 +11,10 @@ from searoom.units import split_unit
 __all__: list[str] = []
 
 _RULES = {
-    "greater_than": "must be above {gt:g}{unit}",
-    "greater_than_equal": "must be at least {ge:g}{unit}",
-    "less_than": "must be below {lt:g}{unit}",
-    "less_than_equal": "must be at most {le:g}{unit}",
+    "greater_than": "must be above {gt:,.12g}{unit}",
+    "greater_than_equal": "must be at least {ge:,.12g}{unit}",
+    "less_than": "must be below {lt:,.12g}{unit}",
+    "less_than_equal": "must be at most {le:,.12g}{unit}",
     "float_type": "is not a number. Write it without quotes or a unit",
     "finite_number": "is not a finite number",
     "int_type": "is not a whole number",

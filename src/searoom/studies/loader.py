@@ -24,6 +24,8 @@ from searoom.studies.variants import all_inputs, variant_faults
 __all__: list[str] = []
 
 MOST_STUDY_BYTES = 10_000_000
+_LONG_KEY = re.compile(r"(?:\.[\w\"' -]++){200}")
+"""tomllib needs time and memory by the square of the number of a key's parts."""
 
 
 @dataclass(frozen=True)
@@ -155,7 +157,11 @@ def _parse_toml(path: Path, content: bytes) -> dict[str, Any]:
         line = content.count(b"\n", 0, error.start) + 1
         raise StudyError(Finding(f"line {line} is not UTF-8 text. Save the file as UTF-8.", str(path))) from None
     try:
+        if _LONG_KEY.search(text):
+            raise RecursionError
         return tomllib.loads(re.sub(r"\r+\n?", "\n", text))
-    except (ValueError, RecursionError) as error:
+    except RecursionError:
+        raise StudyError(Finding("its tables or lists are nested too deep to read.", str(path))) from None
+    except ValueError as error:
         hint = " Write a path with / or in 'single quotes'." if "\\" in text and "\\" in repr(error) else ""
         raise StudyError(Finding(f"it is not valid TOML: {error}.{hint}", str(path))) from None

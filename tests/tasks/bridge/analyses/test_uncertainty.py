@@ -106,10 +106,10 @@ def test_local_aberrancy(tmp_path, count):
         (uncertain({"path": "piers.*.width_m", "distribution": "normal", "mean": 5}), "takes mean, sd"),
         (uncertain({"path": "piers.*.width_m", "distribution": "normal", "mean": 5, "sd": 5}), "16% of the"),
         (uncertain(*[lognormal("piers.*.width_m", 25, 0.1)] * 2), "has a distribution already"),
-        (uncertain(samples=10**9), "2000000"),
+        (uncertain(samples=10**9), "2,000,000"),
         ({"incidents": {"count": 5, "transits": 4}}, "is above transits"),
     ],
 )
 def test_refusals(tmp_path, changes, words):
     [error] = errors_of(compute, tmp_path, changes)
-    assert words in error.replace("2,000,000", "2000000")
+    assert words in error

@@ -247,6 +247,7 @@ DAMAGED = {
     "csv": CLEAN[:-25],
     "zeros": CLEAN + "\0" * 500 + "\n",
     "empty": "",
+    "positions in words": as_csv(with_(lon=lambda each: f"{each['lon']} E")),
     "noise": bytes(range(256)) * 9,
     "NMEA with no time": nmea(lambda _, sentence: sentence),
 }
@@ -263,7 +264,15 @@ def test_a_damaged_file_fails_the_study_by_name_unless_skipped(tmp_path, form):
 
 @pytest.mark.parametrize(
     ("cell", "kind"),
-    [("0", None), ("Undefined", None), ("52", "tug"), ("Towing long/wide", "tug"), ("1025", "tug"), ("90", "other")],
+    [
+        ("0", None),
+        ("Undefined", None),
+        ("52", "tug"),
+        ("Towing long/wide", "tug"),
+        ("1025", "tug"),
+        ("90", "other"),
+        ("ｔｕｇ", "tug"),
+    ],
 )
 def test_ship_types(cell, kind):
     assert ship_type(cell) == kind

@@ -108,6 +108,7 @@ def test_one_cell_of_a_grid(tmp_path):
         ("Hs/Tz;5;7\n1;0,4;0,2\n3;0,1;0,2\n5;0;0,1\n", {}),
         ("Tp / Hs,<2,2-4,4-6,>6\n5,40%,10%,0,0\n7,20%,20%,10%,0\n", {}),
         (",5,7\n2,40,20\n4,10,20\n6,0,10\n", {"format": "scatter", "bins": "upper"}),
+        ("Hs/Tz,5.0E+00,７\n1.0E+00,40,20\n３,10,20\n5,0,10\n", {}),
         ("hs,tp,count\n1,5,40\n1,7,20\n3,5,10\n3,7,20\n5,7,10\n", {}),
     ],
 )
@@ -121,6 +122,7 @@ def test_scatter_diagrams(tmp_path, diagram, settings):
     [
         (lines("time,hs", "{t},{h}", heights=["MM", 99, "", 999]), "sea0.dat: there is no valid wave height"),
         (lines("time,hs", "{t},{h}", heights=[1, 1, 250, 1]), 'row 4, "hs": 250 m is no wave height'),
+        ("Hs/Tz;4,5;6,5\n0.5;1.200;30\n1.5;500;2.100\n", '"1.200" could be 1.2 or 1200'),
         ("time,wind\n2020-01-01,5\n", "no column hs_m"),
         (FORMS["NDBC"][:-8], "Is it truncated?"),
         (netcdf("u10"), "no swh or VHM0, but u10"),

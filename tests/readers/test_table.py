@@ -84,6 +84,7 @@ ORDINARY = {
     "case and spacing": CLEAN.replace("dwt_t,n_per_year,loa_m", " DWT , Transits per Year,Length Overall [m] "),
     "feet": f"DWT,N,LOA (ft)\n327844,5,{340.5 / 0.3048}\n3047,17869,{88.5 / 0.3048}\n",
     "a row of units": f"DWT,N,LOA\nt,1/year,ft\n327844,5,{340.5 / 0.3048}\n3047,17869,{88.5 / 0.3048}\n",
+    "dashes under the header": CLEAN.replace("\n327844", "\n-,,---\n327844"),
     "gz": gzip.compress(CLEAN.encode()),
     "zst": pa.compress(CLEAN.encode(), "zstd", asbytes=True),
     "zip": zipped({"__MACOSX/._t.csv": "x", "README.txt": "x", "t.csv": CLEAN}),

@@ -1,9 +1,12 @@
+from functools import partial
+from unicodedata import normalize
+
 import pytest
 
 from searoom.studies.keys import defaults
 from searoom.studies.loader import load_study
 
-from support import INCHEON, errors_of, write_study
+from support import INCHEON, Computed, errors_of, write_study
 
 LANE, PIER = INCHEON["lanes"][0], INCHEON["piers"][0]
 
@@ -91,3 +94,18 @@ def test_defaults_are_listed_where_they_hold(tmp_path):
     assert listed["waterway.current_knots"] == 0
     assert listed["lanes.main.track_position_m"] == "the lane's centre"
     assert not {"waterway.speed_distance", "method.barge.force_factor", "lanes.main.sigma_loa"} & set(listed)
+
+
+@pytest.mark.parametrize("text", ['kind =\u00a0"bridge"', "kind = “bridge”"])
+def test_text_from_a_word_processor_is_explained(tmp_path, text):
+    (tmp_path / "study.toml").write_text(text + "\n")
+    assert "Retype it" in errors_of(load_study, tmp_path / "study.toml")[0]
+
+
+@pytest.mark.parametrize("forms", [("NFC", "NFD"), ("NFD", "NFC")])
+def test_names_that_look_the_same_are_the_same(tmp_path, forms):
+    in_study, on_disk = (partial(normalize, form) for form in forms)
+    folder = tmp_path / on_disk("인천 대교")
+    study = write_study(folder, {"lanes.0.name": in_study("주 항로"), "traffic.files": in_study("통항 량.csv")}, None)
+    (folder / on_disk("통항 량.csv")).write_text(on_disk("dwt_t,n_per_year,lane\n90000,500,주\u00a0항로\n"))
+    assert Computed(study).risk.lane.tolist() == ["주 항로"]

@@ -7,6 +7,7 @@ from searoom.findings import Finding, counted
 from searoom.inputs import InputFile
 from searoom.readers.table import Dataset, Field, TableSpec, read_tables
 from searoom.readers.table.dataset import listed
+from searoom.readers.table.spec import words
 from searoom.studies.bridge.traffic import Traffic
 
 __all__: list[str] = []
@@ -129,7 +130,7 @@ def read_traffic(files: Sequence[InputFile], settings: Traffic) -> Dataset:
     """One row for each class or transit that counts, with `vessel_type` as `ship` or `barge`."""
     dataset = read_tables(files, CALLS if settings.format == "calls" else CLASSES, settings)
     kinds = dataset.frame["vessel_type"]
-    barges = [kind for kind in kinds.dropna().unique() if _BARGE.search(kind.replace("_", " "))]
+    barges = [kind for kind in kinds.dropna().unique() if _BARGE.search(" ".join(words(kind)))]
     dataset.frame["stated_type"] = kinds
     dataset.frame["vessel_type"] = kinds.isin(barges).map({True: "barge", False: "ship"})
     if kinds.notna().any():

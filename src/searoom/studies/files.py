@@ -3,6 +3,7 @@
 import glob
 import os
 from pathlib import Path
+from unicodedata import normalize
 
 __all__: list[str] = []
 
@@ -13,7 +14,9 @@ def expand(pattern: str, folder: Path) -> list[Path]:
     A file with exactly that name wins, so that `traffic [2023].csv` needs no escaping.
     """
     pattern = os.path.expanduser(pattern)  # noqa: PTH111 (Path.expanduser raises on "~$lock.xlsx")
-    for spelling in dict.fromkeys([pattern, pattern.replace("\\", "/")]):
+    slashed = pattern.replace("\\", "/")
+    # A name that was made on macOS may have its Hangul in single letters, and look the same.
+    for spelling in dict.fromkeys([pattern, slashed, normalize("NFC", slashed), normalize("NFD", slashed)]):
         if os.path.isfile(folder / spelling):  # noqa: PTH113 (Path.is_file raises on an overlong name)
             return [folder / spelling]
         if "\0" in spelling:

@@ -20,10 +20,12 @@ from searoom.studies.faults import explain
 from searoom.studies.files import expand
 from searoom.studies.keys import Keys, describe
 from searoom.studies.variants import all_inputs, variant_faults
+from searoom.text import as_seen
 
 __all__: list[str] = []
 
 MOST_STUDY_BYTES = 10_000_000
+_VERBATIM = re.compile(r"(.*\.)?((files?|systems_from|sheet)(\[\])*|compartments)")
 _LONG_KEY = re.compile(r"(?:\.[\w\"' -]++){200}")
 """tomllib needs time and memory by the square of the number of a key's parts."""
 
@@ -159,9 +161,21 @@ def _parse_toml(path: Path, content: bytes) -> dict[str, Any]:
     try:
         if _LONG_KEY.search(text):
             raise RecursionError
-        return tomllib.loads(re.sub(r"\r+\n?", "\n", text))
+        return dict(_as_seen(tomllib.loads(re.sub(r"\r+\n?", "\n", text))))
     except RecursionError:
         raise StudyError(Finding("its tables or lists are nested too deep to read.", str(path))) from None
     except ValueError as error:
         hint = " Write a path with / or in 'single quotes'." if "\\" in text and "\\" in repr(error) else ""
+        place = re.search(r"at line (\d+)", str(error))
+        if place and re.search("[\u00a0\u200b“”‘’]", "".join(text.splitlines()[int(place[1]) - 1 :][:1])):
+            hint += " That line has a curly quote or a special space, as word processors write. Retype it."
         raise StudyError(Finding(f"it is not valid TOML: {error}.{hint}", str(path))) from None
+
+
+def _as_seen(value: Any, key: str = "") -> Any:
+    """A study's text, spelt as that of its tables is. What names a file or a sheet stays as it is."""
+    if isinstance(value, dict):
+        return {as_seen(inner): _as_seen(each, inner) for inner, each in value.items()}
+    if isinstance(value, list):
+        return [_as_seen(each, f"{key}[]") for each in value]
+    return as_seen(value) if isinstance(value, str) and not _VERBATIM.fullmatch(key) else value

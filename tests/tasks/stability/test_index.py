@@ -169,7 +169,7 @@ def test_new_waves_reuse_the_curves_and_a_replay_does_not(prefect_server, tmp_pa
         return searoom.run(study, tmp_path / "out")
 
     first, second = run(5), run(12)
-    assert max(rows) == 2 and second.summary["by_area"]["<b>sea"] < first.summary["by_area"]["<b>sea"]
+    assert max(rows) == 1 and second.summary["by_area"]["<b>sea"] < first.summary["by_area"]["<b>sea"]
     assert any("earlier run" in note for note in json.loads((second.run_dir / "manifest.json").read_text())["notes"])
     assert invoke("replay", second.run_dir).exit_code == 0 and max(rows) > 20
     assert "sea.csv" in invoke("diff", first.run_dir, second.run_dir).stdout

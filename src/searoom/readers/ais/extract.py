@@ -21,7 +21,7 @@ from searoom.readers.ais import tally
 from searoom.readers.ais.columns import Block, SettingNeededError
 from searoom.readers.ais.records import SCHEMA, describe, thin
 from searoom.readers.ais.sources import read_blocks
-from searoom.readers.ais.values import Clock, each_distinct, numbers, plain
+from searoom.readers.ais.values import Clock, each_distinct, is_garbled, numbers, plain
 from searoom.readers.unpack import DAMAGE, UnreadableError
 from searoom.studies.base import TableSettings
 
@@ -178,7 +178,10 @@ class _Cutter:
         counts[tally.NOT_A_VESSEL] += int(known.sum() - vessel.sum())
         counts[tally.NEAR] += int(fix.sum())
         counts[tally.STATIC] += int(static.sum())
-        counts[tally.NO_POSITION] += int((vessel & ~fix & ~static).sum())
+        if (unplaced := vessel & ~fix & ~static).any():
+            cells = [plain(rows[name]).filter(pa.array(unplaced)) for name in ("lat", "lon")]
+            garbled = int(np.logical_or(*(is_garbled(each, numbers(each)) for each in cells)).sum())
+            counts.update({tally.BAD_POSITION: garbled, tally.NO_POSITION: int(unplaced.sum()) - garbled})
         along, across = self.recipe.line.project(lat, lon)
         columns = {"mmsi": np.where(vessel, mmsi, -1).astype(np.int64), "time": time, "lat": lat, "lon": lon}
         columns |= {"along_m": along, "across_m": across} | describe(block, rows, self.summary.sentinels)

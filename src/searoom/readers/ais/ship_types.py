@@ -1,6 +1,7 @@
 """Ship types from AIS codes, NOAA's four-digit codes, and words."""
 
 import re
+import unicodedata
 
 SHIP_TYPES = (
     "cargo",
@@ -44,7 +45,7 @@ _UNKNOWN = re.compile(r"|undefined|unknown|not available|n/?a|nan|null|none|rese
 
 def ship_type(cell: str) -> str | None:
     """The type that a code or a description stands for, or None where it says nothing."""
-    text = cell.strip().casefold()
+    text = unicodedata.normalize("NFKC", cell).strip().casefold()
     if code := re.fullmatch(r"(\d+)([.,]0*)?", text):
         return _BY_CODE.get(int(code[1]), "other" if int(code[1]) >= 20 else None)
     if _UNKNOWN.fullmatch(text):

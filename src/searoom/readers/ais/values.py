@@ -9,7 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from searoom.models.arrays import Floats, floats
+from searoom.models.arrays import Bools, Floats, floats
+from searoom.readers.table.numbers import is_missing
 from searoom.readers.table.times import AmbiguousOrderError, order_shown, parse_time
 
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
@@ -42,6 +43,14 @@ def numbers(array: pa.Array) -> Floats:
     except pa.ArrowInvalid:
         tidy = pc.replace_substring(pc.replace_substring(pc.ascii_trim(array, " \t'\""), ",", "."), "−", "-")
         return _as_floats(pc.if_else(pc.match_substring_regex(tidy, _NUMBER), tidy, nothing))
+
+
+def is_garbled(array: pa.Array, values: Floats) -> Bools:
+    """Which cells say something, and yet gave no number among `values`."""
+    garbled = np.isnan(values) & _is_text(array)
+    if garbled.any():
+        garbled[garbled] = ~each_distinct(array.filter(pa.array(garbled)), is_missing, bool)
+    return garbled
 
 
 def each_distinct(array: pa.Array, parse: Callable[[str], Any], dtype: Any = float) -> Any:

@@ -1,6 +1,7 @@
 """The limits of a scatter diagram's bins, from their labels."""
 
 import re
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -38,7 +39,7 @@ def add_limits(dataset: Dataset, meaning: str | None) -> None:
 
 def _limits(label: str) -> tuple[float, float, float] | None:
     """The two limits, equal for a single number, and the size of their unit."""
-    label = label.strip().lower()
+    label = normalize("NFKC", label).strip().lower()
     unit = re.search(r"(ft|cm)\W*$", label)
     if not (match := BIN_LABEL.fullmatch(re.sub(r" (ft|cm)$", "", label))):
         return None

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from typing import Any
+from unicodedata import normalize
 
 from searoom.readers.encoding import decode
 from searoom.readers.table import Field, TableSpec
@@ -61,7 +62,7 @@ TIME = Field(
 )
 SEA = TableSpec((HEIGHT, BIN, WEIGHT, TIME), required=(("hs_m", "hs_bin"),), settings_key="areas")
 
-_NUMBER = r"(\d+(?:[.,]\d*)?|[.,]\d+)"
+_NUMBER = r"(\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d\d?)?"
 BIN_LABEL = re.compile(
     rf"[\[(]?(?P<below><=?|≤|under |below )?(?P<above>>=?|≥|over |above )? ?(?P<one>{_NUMBER})"
     rf"(?: ?(?:-|–|—|~|to|;|, ) ?(?P<other>{_NUMBER}))?[\])]? ?(?:m|s|ft)? ?(?P<plus>\+|-|~|이상)?"
@@ -71,7 +72,7 @@ _NDBC = re.compile(r"#?\s*YY(YY)?\s+MM\s+DD\s+hh\b.*\bWVHT\b")
 
 def is_bin(cell: Any) -> bool:
     """Whether a cell is a number or a range."""
-    return bool(BIN_LABEL.fullmatch(str(cell).strip().lower()))
+    return bool(BIN_LABEL.fullmatch(normalize("NFKC", str(cell)).strip().lower()))
 
 
 def sea_grid(content: bytes, recogniser: Recogniser, settings: TableSettings) -> Grid:

@@ -20,6 +20,7 @@ from searoom.readers.table.spec import TableSpec, compact
 from searoom.readers.table.times import AmbiguousOrderError, order_shown, parse_time
 from searoom.readers.unpack import UnreadableError, read_unpacked
 from searoom.studies.base import TableSettings
+from searoom.text import as_seen
 from searoom.units import convert
 
 _CLOCK_ONLY = re.compile(r"(\d\d?:\d\d[:\d.]*( ?[ap]m)?)?", re.IGNORECASE)
@@ -64,7 +65,7 @@ def read_tables(
 
 
 def _text(cell: Any) -> str:
-    return f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip()
+    return f"{cell:.15g}" if isinstance(cell, float) else as_seen(str(cell)).strip()
 
 
 class _FileReader:
@@ -216,9 +217,9 @@ class _FileReader:
         if re.search("[가-힣]", "".join(grid.header.cells)):  # Korean has no decimal comma
             return "."
         # In a column that is not read, "1,2" may be a list, unless commas are free to be decimal marks.
-        mark = mark_shown({cell for row in rows for cell in row if isinstance(cell, str)})
-        if mark and mark != grid.delimiter:
-            return mark
+        shown = {marks_allowed(cell) for cell in {cell for row in rows for cell in row if isinstance(cell, str)}}
+        if len(marks := (shown & {".", ","}) - {grid.delimiter}) == 1:
+            return marks.pop()
         if any(isinstance(cell, float) and cell % 1 for cells in numeric.values() for cell in cells):
             return "."
         column, index = next(

@@ -13,6 +13,7 @@ _TOTAL = re.compile(
     r"(\d+|for|of|all|and|average|mean|transits|ships|vessels|calls|classes|traffic|peryear)*"
 )
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#+)")
+_RULE = re.compile(r"[-–= ]*")
 
 EMPTY_WHERE_READ = "nothing in the columns that are read"
 LIKE_A_TOTAL = "labelled as a total or an average"
@@ -112,6 +113,8 @@ class _Judge:
         label = first.strip() if isinstance(first, str) else ""
         if self._repeats_header(cells):
             return "the header again"
+        if label[:1] in ("-", "–", "=") and self._width > 1 and all(_RULE.fullmatch(str(cell)) for cell in row):
+            return "nothing but dashes"
         # "#4 barge" in a column of names is a name.
         marked = label.startswith(("#", "//")) and not _SPREADSHEET_ERROR.fullmatch(label)
         if marked and (place in self._typed or len(row) != self._width or label[1:2] in ("", " ", "/")):

@@ -85,6 +85,6 @@ def write_day(path: Path, day: int, fixes: int, near_share: float) -> int:
 
 def write_archive(folder: Path, days: int, fixes_a_file: int, near_share: float) -> int:
     """Write a study and its files, and return their transits."""
-    folder.mkdir()
+    folder.mkdir(exist_ok=True)
     (folder / "study.toml").write_text(STUDY)
     return sum(write_day(folder / f"{day:04d}.csv", day, fixes_a_file, near_share) for day in range(days))

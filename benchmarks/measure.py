@@ -40,14 +40,14 @@ def command(arguments: Sequence[object]) -> Callable[[], object]:
     return run
 
 
-def run_of(folder: Path) -> Any:
+def run_of(folder: Path, out: Path | None = None) -> Any:
     """A run of the study in a folder, for calling its stages without a flow."""
     from searoom.store.bulk import gather
     from searoom.store.results import Results
     from searoom.studies.loader import load_study
     from searoom.tasks.run import Run
 
-    source, results = load_study(folder / "study.toml"), Results.at(folder)
+    source, results = load_study(folder / "study.toml"), Results.at(out or folder)
     return Run(source.study, "study", gather(source, results), results)
 
 

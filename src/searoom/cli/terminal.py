@@ -56,6 +56,8 @@ class Terminal:
             if reconfigure := getattr(stream, "reconfigure", None):
                 reconfigure(errors="backslashreplace")
         self._out = Console(file=sys.stdout, highlight=False, soft_wrap=True)
+        if not self._out.is_terminal:
+            self._out.width = 200
         self._err = Console(file=sys.stderr, highlight=False, soft_wrap=True)
         self._progress: Progress | None = None
 
@@ -96,7 +98,7 @@ class Terminal:
         for row in rows[:most]:
             table.add_row(*map(plain, row))
         with self._paused():
-            self._out.print(table, soft_wrap=False, crop=False, width=None if self._out.is_terminal else 200)
+            self._out.print(table, soft_wrap=False, crop=False)
         if most and len(rows) > most:
             self.say(f"… and {len(rows) - most:,} more in {rest}.")
 

@@ -14,6 +14,8 @@ __all__: list[str] = []
 
 MOST_ROWS = 1000
 """The most rows of one table that a report shows. The Parquet file has them all."""
+MOST_CHARACTERS = 400
+"""The most of one cell."""
 
 EMPTY = "–"
 
@@ -52,7 +54,7 @@ def number(value: Any, style: str) -> str:
     if value is None or value is pd.NA or value is pd.NaT or (isinstance(value, float) and math.isnan(value)):
         return EMPTY
     if style == "text":
-        return str(value)
+        return text if len(text := str(value)) <= MOST_CHARACTERS else f"{text[:MOST_CHARACTERS]}…"
     if style == "yes":
         return "yes" if value else "no"
     if style == "e" or (style in ("p", "g") and 0 < abs(value) < 1e-3):

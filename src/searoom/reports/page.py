@@ -1,5 +1,6 @@
 """Rendering a page. Whatever a template prints is escaped, unless it is one of our own charts."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -7,6 +8,7 @@ from typing import Any, Generic, TypeVar
 
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
 from searoom.findings import counted
 from searoom.reports.formats import Show, Units, moment, number, short_scientific
@@ -80,6 +82,11 @@ def _setting(value: Any) -> str:
     return str(value)
 
 
+def _css_string(text: str) -> Markup:
+    """Every character that could end the string or its style element is written by its number."""
+    return Markup('"{}"').format(re.sub(r"[^\w ·-]", lambda match: f"\\{ord(match[0]):06x} ", text))
+
+
 @cache
 def _environment() -> Environment:
     environment = Environment(
@@ -89,7 +96,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(number=number, setting=_setting, counted=counted, moment=moment)
+    environment.filters.update(number=number, setting=_setting, counted=counted, moment=moment, css_string=_css_string)
     return environment
 
 

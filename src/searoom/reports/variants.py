@@ -74,7 +74,8 @@ def with_variants(headline: Headline, tables: dict[str, pd.DataFrame], measures:
         ends = moved.rows.loc[list(dict.fromkeys([moved.rows["value"].idxmin(), moved.rows["value"].idxmax()]))]
         span = [f"{row.text} in {quoted(row.variant)}" for row in ends.itertuples()]
         span = span if len(span) > 1 else [f"{moved.figure.text} in the study", *span]
-        opening = f"{moved.name} goes from {' to '.join(span)}"
+        name = moved.name[0].lower() + moved.name[1:]
+        opening = f"The figure for {name} goes from {' to '.join(span)}"
         opening += f" over the {len(table)} variants" * (len(table) > 1)
     return headline.model_copy(update={"advice": headline.advice | {KEY: opening + ending}})
 

@@ -95,13 +95,15 @@ def report(page: Page[ExplosionStudy]) -> str:
     sources, radii = tables["sources"], tables["impact_radii"]
     receptors = tables["receptors"].sort_values(["utilisation", "least_kpa"], ascending=False, kind="stable")
     by_harm = radii[radii["unit"] == "probability"]
+    likely = tables["harm"].query("probability >= 0.01")
+    equipment = tables["receptors"].query("kind == 'equipment'")["receptor"]
     listed = by_harm[:MOST_ROWS]
     frames = tables | {
         "receptors": receptors.assign(
             pressure=[_pressure(r.least_kpa, r.most_kpa, units) for r in receptors.itertuples()]
         ),
         "casualties": tables["casualties"].sort_values("deaths", ascending=False, kind="stable"),
-        "harm": tables["harm"].query("probability >= 0.01").sort_values("probability", ascending=False, kind="stable"),
+        "harm": likely[~likely["receptor"].isin(equipment)].sort_values("probability", ascending=False, kind="stable"),
         "cautions": sources.dropna(subset="caution"),
         "fireballs": sources.dropna(subset="fireball_diameter_m"),
         "debris": sources.dropna(subset="piece_range_m"),

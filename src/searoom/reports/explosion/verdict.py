@@ -100,7 +100,7 @@ def headline(study: ExplosionStudy, tables: dict[str, pd.DataFrame]) -> Headline
     if (radii["status"] == "beyond the range").any():
         sentence += " Some thresholds lie beyond their curve's end, and may reach further."
     if over:
-        sentence = f"A limit is exceeded at {over:,} of {counted(len(bound), 'receptor')}. {sentence}"
+        sentence = f"A limit is exceeded at {counted(over, 'receptor')}, of {len(bound):,} with a limit. {sentence}"
     elif len(bound):
         opening = (
             f"The models cannot settle the limits at {counted(unsettled, 'receptor')}."

@@ -59,6 +59,8 @@ def _bulkheads(tables: Tables, _units: Units) -> str:
         else index["attained_index"].idxmin()
     ]
     where = "by SOLAS" if row["method"] == "solas" else f"in {quoted(row['area'])}"
-    ending = "" if judged.empty else ", which is enough" if judged["meets"].all() else ", and she still falls short"
+    ending = ", which is enough" if judged["meets"].all() else ", and she still falls short"
+    if tables["attained_index"]["meets"].all() and judged["meets"].all():
+        ending = ""
     before, after = (number(row[key], INDEX) for key in ("attained_index", "found_index"))
     return f"Moving {counted(moved, 'bulkhead')} raises A {where} from {before} to {after}{ending}."

@@ -58,7 +58,7 @@ TRANSITS = Schema(
         SHIP_TYPE,
         Column("vessel_type", "text", "", "`ship` or `barge`"),
         Column("loa_m", "float", "m", "Length overall, from the register or from AIS within a month", True),
-        Column("beam_m", "float", "m", "Beam, likewise", True),
+        Column("beam_m", "float", "m", "Beam, from the register or from AIS within a month", True),
         Column("size_loa_m", "float", "m", "The length used: that one, one reported at another time, or assumed", True),
         Column("draught_m", "float", "m", "Draught, from the register or from AIS", True),
         DWT,

@@ -35,7 +35,7 @@ LOCAL_ABERRANCY = Schema(
         Column("bound", "text", "", "`low`, `estimate` or `high`"),
         Column("pa", "float", "", "PA, for ships and tows alike"),
         Column("collisions_per_year", "float", "1/year", "The whole bridge's, at that PA"),
-        Column("af", "float", "1/year", "Likewise its AF. Empty if a pier has no resistance", True),
+        Column("af", "float", "1/year", "The whole bridge's, at that PA. Empty if a pier has no resistance", True),
     ),
 )
 

@@ -13,7 +13,7 @@ PLACE = (
 )
 DISTANCE = Column("distance_m", "float", "m", "From the scenario, along the ground")
 PRESSURE = Column("overpressure_kpa", "float", "kPa", "Side-on. Empty outside the blast curve's range", True)
-IMPULSE = Column("impulse_pa_s", "float", "Pa s", "Side-on. Likewise", True)
+IMPULSE = Column("impulse_pa_s", "float", "Pa s", "Side-on. Empty outside its curve's range", True)
 HEAT = Column("heat_flux_kw_m2", "float", "kW/m2", "From a fireball. Empty with none", True)
 BOUNDS = (
     Column("least_kpa", "float", "kPa", "The overpressure is at least this"),
@@ -22,7 +22,7 @@ BOUNDS = (
 DEATH = Column("death_probability", "float", "", "Of a person there; outside a curve's range, its upper bound", True)
 DAMAGE = (
     Column("damage", "text", "", "To property, at the least overpressure", True),
-    Column("injury", "text", "", "To people, likewise", True),
+    Column("injury", "text", "", "To people, at the least overpressure", True),
 )
 KNOCK_ON = Column("knock_on", "bool", "", "Whether it is equipment that may fail in turn")
 

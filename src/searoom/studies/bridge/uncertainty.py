@@ -43,7 +43,7 @@ class Uncertain(Section):
     log_sd: Number | None = setting(None, "Lognormal: the standard deviation of its natural logarithm", gt=0, le=5)
     low: Number | None = setting(None, "The least value. A normal or a lognormal is cut off there")
     mode: Number | None = setting(None, "Triangular: the likeliest value")
-    high: Number | None = setting(None, "The greatest value, likewise")
+    high: Number | None = setting(None, "The greatest value. A normal or a lognormal is cut off there")
     relative: bool = setting(False, "It is a factor on the study's own value", when="never", strict=True)
     independent: bool = setting(
         False, "With `*` in the path: each entry has its own draw, and not one for all", when="never", strict=True

@@ -16,9 +16,9 @@ class Placed(Section):
 
     name: Name = setting(..., "Its name")
     x_m: Number | None = _value("East of the site's origin")
-    y_m: Number | None = _value("North of it")
-    lat: Number | None = _value("Or its latitude (WGS84)")
-    lon: Number | None = _value("And its longitude")
+    y_m: Number | None = _value("North of the site's origin")
+    lat: Number | None = _value("Its latitude (WGS84), in place of x and y")
+    lon: Number | None = _value("Its longitude")
 
 
 class Scenario(Placed):
@@ -36,7 +36,9 @@ class Scenario(Placed):
     leak_rate_kg_s: Number | None = _value("As given, in place of a hole or a pipe")
     duration_s: Number | None = _value("Of the leak")
     pressure_bara: Number | None = _value("In the vessel or at the head of the pipe. It must say gauge or absolute")
-    temperature_k: Number | None = _value("There too. A BLEVE needs one of the two, and is taken as saturated")
+    temperature_k: Number | None = _value(
+        "In the vessel or the pipe. A BLEVE needs this or the pressure, and is taken as saturated"
+    )
     hole_diameter_m: Number | None = _value("Of a hole")
     flow_area_m2: Number | None = _value("Of the hole or the pipe, in place of that of its diameter")
     discharge_coefficient: Number | None = _value("Of a hole. Default: 1")
@@ -49,7 +51,7 @@ class Scenario(Placed):
     ufl: Number | None = _value("Its upper limit")
     wind_speed_m_s: Number | None = _value("At 10 m. Default: the weather's")
     lfl_distance_m: Number | None = _value("Downwind to the lower limit, in place of Britter and McQuaid's")
-    ufl_distance_m: Number | None = _value("Likewise to the upper")
+    ufl_distance_m: Number | None = _value("Downwind to the upper limit, in place of Britter and McQuaid's")
     release_temperature_k: Number | None = _value("Of the gas as it drifts. Default: temperature_k, or the air's")
     volume_m3: Number | None = _value("Of the vessel")
     energy_method: Literal["isothermal", "brode", "isentropic", "vapour_space", "flash", "adiabatic"] | None = _value(

@@ -75,7 +75,7 @@ class Harm(Section):
     """From loads to casualties."""
 
     posture: Literal["standing", "lying", "by a wall"] = setting("standing", "For TNO's lung probit", when="harm")
-    body_mass_kg: Number = setting(70.0, "Likewise", when="harm", ge=2, le=200)
+    body_mass_kg: Number = setting(70.0, "Of a person, for TNO's lung probit", when="harm", ge=2, le=200)
     heat_probit: Literal["heat_eisenberg", "heat_tsao_perry", "heat_tno"] = setting(
         "heat_eisenberg", "The one that counts the deaths by heat", when="receptors"
     )
@@ -83,7 +83,7 @@ class Harm(Section):
         0.5, "The share of those indoors whom a collapse kills", when="receptors", ge=0, le=1
     )
     knock_on_kpa: Number = setting(20.7, "The pressure from which equipment may fail: 3 psi", when="receptors", gt=0)
-    knock_on_kw_m2: Number = setting(37.5, "Likewise, the heat flux", when="receptors", gt=0)
+    knock_on_kw_m2: Number = setting(37.5, "The heat flux from which equipment may fail", when="receptors", gt=0)
 
 
 class Limit(Section):

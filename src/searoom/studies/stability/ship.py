@@ -99,7 +99,7 @@ class Loading(Section):
         None, "Its share of her time. The weights sum to 1", when="several loadings", otherwise="equal", gt=0, le=1
     )
     wind_area_m2: Number | None = setting(None, "Her windage in this condition, where it differs", gt=0)
-    wind_lever_m: Number | None = setting(None, "Likewise, its lever", gt=0)
+    wind_lever_m: Number | None = setting(None, "The wind's lever in this loading, in place of [wind]'s", gt=0)
 
 
 def weight_faults(loadings: list[Loading]) -> Iterator[str]:

@@ -14,6 +14,7 @@ from great_expectations.data_context.types.base import (
     InMemoryStoreBackendDefaults,
     ProgressBarsConfig,
 )
+from great_expectations.datasource.fluent import PandasDatasource
 from great_expectations.expectations.expectation import Expectation
 from numpy.typing import ArrayLike
 
@@ -97,8 +98,11 @@ def _evaluate(name: str, frame: pd.DataFrame, checks: Sequence[Check]) -> Iterat
     )
     with _ONE_AT_A_TIME:
         context = gx.get_context(project_config=config, mode="ephemeral")
-        asset = context.data_sources.add_pandas("searoom").add_dataframe_asset(name)
-        batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": frame})
+        # The source is completed first, since the context writes its whole configuration at each change.
+        source = PandasDatasource(name="searoom")
+        source.add_dataframe_asset(name).add_batch_definition_whole_dataframe("all")
+        asset = context.data_sources.add_pandas(source).get_asset(name)
+        batch = asset.get_batch_definition("all").get_batch({"dataframe": frame})
 
         def unmet(indices: Iterable[int], **result_format: Any) -> dict[int, Any]:
             expectations = [checks[i].expectation.copy(update={"meta": {"check": i}}) for i in indices]

@@ -8,7 +8,8 @@ import sys
 import tempfile
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -38,8 +39,8 @@ class EmbeddedServer:
     def __init__(self, home: Path | None = None, port: int | None = None) -> None:
         self._folder = Path(tempfile.mkdtemp(prefix="searoom-prefect-"))
         self._url: str | None = None
-        cache = Path(os.environ.get("SEAROOM_CACHE_DIR") or user_cache_path("searoom")).absolute()
-        arguments: list[object] = [self._folder, cache / f"prefect-{metadata.version('prefect')}.db"]
+        cached = Path(os.environ.get("SEAROOM_CACHE_DIR") or user_cache_path("searoom")).absolute()
+        arguments: list[object] = [self._folder, cached / f"prefect-{metadata.version('prefect')}.db"]
         arguments += [home, port or 0] if home else []
         environment = {k: v for k, v in os.environ.items() if not k.startswith("PREFECT_") or k in telemetry.OFF}
         if "PYTHONPATH" in environment:
@@ -142,6 +143,15 @@ def connected(url: str | None = None) -> Iterator[str]:
         settings = _derived[1]
     with SettingsContext(profile=context.profile, settings=settings):
         yield url
+
+
+@cache
+def keep_client() -> ExitStack:
+    """In a process that only ever uses one server, let its flows share a client. Each new one loads certificates."""
+    from prefect.context import SyncClientContext
+
+    (kept := ExitStack()).enter_context(SyncClientContext())
+    return kept
 
 
 def bypass_proxy() -> None:

@@ -11,7 +11,7 @@ from searoom.findings import RunError, StudyError
 from searoom.kinds import KINDS, load
 from searoom.progress import announce
 from searoom.result import Result, portable
-from searoom.runner import compute, explained, plan
+from searoom.runner import compute, explained, plan, quietly
 from searoom.store.bulk import WORKERS
 from searoom.store.results import Results
 from searoom.studies.loader import StudyFile
@@ -105,7 +105,13 @@ def _in_workers(sources: list[StudyFile], results: Results, force: bool) -> Gene
 
 
 def _compute_apart(source: StudyFile, results: Results, force: bool, url: str) -> Result:
-    return portable(compute(source, results, force, url))
+    from searoom.flows import engine
+
+    def call(flow: Callable[..., Result]) -> Result:
+        engine.keep_client()
+        return flow(source.path, results.root, force)
+
+    return portable(quietly(source, results, url, call))
 
 
 def _on_dask(sources: list[StudyFile], results: Results, force: bool, address: str, take: Take) -> None:

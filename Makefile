@@ -4,7 +4,7 @@ UV ?= $(shell command -v uv 2>/dev/null || echo .tools/bin/uv)
 BIN := .venv/bin
 LINKS := build/links
 
-.PHONY: demo test lint docs wheel setup
+.PHONY: demo test lint docs validation wheel setup
 
 demo: setup
 	$(BIN)/searoom run data/examples/incheon/study.toml
@@ -23,6 +23,10 @@ lint: setup
 
 docs: setup
 	$(BIN)/python docs/generate.py
+
+# Two cases need the public data in SEAROOM_REAL_DATA. See tests/cases/README.md.
+validation: setup
+	$(BIN)/python tests/validation.py
 
 wheel: setup
 	rm -rf dist && "$(UV)" build --quiet

@@ -25,7 +25,8 @@ from searoom.studies.loader import load_study
 from searoom.tasks.run import Run
 
 ROOT = Path(__file__).parent.parent
-CASES = ROOT / "tests" / "cases"
+CASES, EXAMPLES = ROOT / "tests" / "cases", ROOT / "data" / "examples"
+SETUPTOOLS = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
 INCHEON = tomllib.loads((CASES / "incheon" / "study.toml").read_text())
 INCHEON_TRAFFIC = (CASES / "incheon" / "traffic.csv").read_text()
 
@@ -63,17 +64,17 @@ def write_study(folder, changes=None, traffic=INCHEON_TRAFFIC, base=INCHEON):
     return folder / "study.toml"
 
 
-def run_of(path):
+def run_of(path, out=None):
     """A run of a study, before any stage."""
-    source, results = load_study(path), Results.at(path.parent / "out")
+    source, results = load_study(path), Results.at(out or path.parent / "out")
     return Run(source.study, path.name, gather(source, results), results)
 
 
 class Computed:
     """A study's stages, run without a flow: its tables as attributes, its warnings and its headline."""
 
-    def __init__(self, path):
-        self.run = run_of(path)
+    def __init__(self, path, out=None):
+        self.run = run_of(path, out)
         pipeline = load(KINDS[self.run.study.kind].pipeline)
         pipeline.stages(self.run)
         tables = {name: table.frame for name, table in self.run.tables.items()}

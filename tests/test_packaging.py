@@ -1,10 +1,7 @@
 import subprocess
 import sys
-import tomllib
 
-from support import ROOT
-
-SETUPTOOLS = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
+from support import ROOT, SETUPTOOLS
 
 
 def test_every_package_is_listed_for_the_wheel():

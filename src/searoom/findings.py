@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Literal
 
-__all__ = ["Finding", "StudyError"]
+__all__: list[str] = []
 
 Severity = Literal["error", "warning"]
 

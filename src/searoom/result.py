@@ -12,7 +12,7 @@ from searoom.store.results import REPORT
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["Result"]
+__all__: list[str] = []
 
 Status = Literal["computed", "unchanged", "failed"]
 

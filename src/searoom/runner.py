@@ -18,7 +18,7 @@ from searoom.store.results import DEFAULT_OUT, Results, folder_name
 from searoom.studies.files import toml_files
 from searoom.studies.loader import InvalidStudyError, StudyFile, is_study, load_study
 
-__all__ = ["run"]
+__all__: list[str] = []
 
 log = logging.getLogger("searoom")
 

@@ -1,7 +1,6 @@
 """`searoom serve` on real Prefect servers."""
 
 import json
-import re
 import signal
 import subprocess
 import sys
@@ -15,7 +14,8 @@ import pytest
 
 from searoom.cli.serve import duration
 
-from support import ROOT, free_port, invoke, wait_for, without_server, write_study
+from manual import blocks
+from support import free_port, invoke, wait_for, without_server, write_study
 
 HEADER = "dwt_t,n_per_year\n"
 
@@ -170,7 +170,7 @@ def test_durations():
 
 
 def test_the_manuals_deployment_runs_on_a_work_pool(prefect_server, tmp_path):
-    [code] = re.findall("```python\n(.*?)```", (ROOT / "docs" / "scheduling.md").read_text(), re.DOTALL)
+    code = dict(blocks("python"))["scheduling"]
     write_study(tmp_path / "incheon")
     prefect_server.post("/work_pools/", json={"name": "engineering", "type": "process"}).raise_for_status()
     exec(code.replace("/data", tmp_path.as_posix()).replace('"settle_seconds": 10', '"settle_seconds": 0.1'), {})

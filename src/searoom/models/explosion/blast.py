@@ -10,7 +10,7 @@ from searoom.models.arrays import Floats, floats, non_negative, positive
 from searoom.models.explosion.roots import farthest
 from searoom.units import ATMOSPHERE
 
-__all__ = ["FREE_AIR", "SURFACE", "BlastCurve"]
+__all__: list[str] = []
 
 GAMMA = 1.4
 Curve = Callable[[Floats], Floats]

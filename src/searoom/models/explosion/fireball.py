@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from searoom.models.arrays import Floats, floats
 from searoom.units import ATMOSPHERE
 
-__all__ = ["Fireball"]
+__all__: list[str] = []
 
 
 def vapour_pressure(humidity: float, temperature: float) -> float:

@@ -13,7 +13,7 @@ from searoom.models.stability import kernel
 from searoom.models.stability.blocks import blocks_of
 from searoom.units import SEA_WATER
 
-__all__ = ["Hull"]
+__all__: list[str] = []
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,5 @@
 """Sea states: records of significant wave height, or scatter diagrams."""
 
-from searoom.readers.sea.area import read_sea
+from searoom.readers.sea.area import read_sea as read_sea
 
-__all__ = ["read_sea"]
+__all__: list[str] = []

@@ -1,7 +1,8 @@
 """The one reader of tables: CSV, xlsx and Parquet as people save them."""
 
-from searoom.readers.table.dataset import Dataset
-from searoom.readers.table.reader import read_tables
-from searoom.readers.table.spec import Field, TableSpec
+from searoom.readers.table.dataset import Dataset as Dataset
+from searoom.readers.table.reader import read_tables as read_tables
+from searoom.readers.table.spec import Field as Field
+from searoom.readers.table.spec import TableSpec as TableSpec
 
-__all__ = ["Dataset", "Field", "TableSpec", "read_tables"]
+__all__: list[str] = []

@@ -1,5 +1,5 @@
 """The study file of a bridge."""
 
-from searoom.studies.bridge.study import BridgeStudy
+from searoom.studies.bridge.study import BridgeStudy as BridgeStudy
 
-__all__ = ["BridgeStudy"]
+__all__: list[str] = []

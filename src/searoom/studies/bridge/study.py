@@ -20,7 +20,7 @@ from searoom.studies.bridge.uncertainty import Uncertainty, input_faults
 if TYPE_CHECKING:
     from searoom.models.tracks.line import BridgeLine
 
-__all__ = ["BridgeStudy"]
+__all__: list[str] = []
 
 LIMITS_PER_YEAR = {"critical": 1e-4, "typical": 1e-3}
 

@@ -1,5 +1,5 @@
 """The study file of `kind = "explosion"`."""
 
-from searoom.studies.explosion.study import ExplosionStudy
+from searoom.studies.explosion.study import ExplosionStudy as ExplosionStudy
 
-__all__ = ["ExplosionStudy"]
+__all__: list[str] = []

@@ -10,7 +10,7 @@ from searoom.findings import quoted, suggestion
 from searoom.studies.base import ONE_OR_MANY, Coordinate, Files, Number, Section, Study, TableSettings, setting
 from searoom.studies.explosion.rows import Receptor, ReceptorKind, Scenario
 
-__all__ = ["ExplosionStudy"]
+__all__: list[str] = []
 
 Positives = Annotated[list[Annotated[Number, Field(gt=0)]], ONE_OR_MANY, Field(max_length=100)]
 

@@ -1,5 +1,5 @@
 """The study file of `kind = "stability"`."""
 
-from searoom.studies.stability.study import StabilityStudy
+from searoom.studies.stability.study import StabilityStudy as StabilityStudy
 
-__all__ = ["StabilityStudy"]
+__all__: list[str] = []

@@ -22,7 +22,7 @@ from searoom.studies.stability.hazard import Area, Criteria, DamageSettings, Win
 from searoom.studies.stability.ship import HullSettings, Loading, Opening, Subdivision, weight_faults
 from searoom.units import SEA_WATER
 
-__all__ = ["StabilityStudy"]
+__all__: list[str] = []
 
 INTACT = "intact"
 

@@ -1,0 +1,129 @@
+"""What the manual shows is run, as it is written."""
+
+import os
+import re
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+from prefect.events.schemas.automations import EventTrigger
+
+from searoom.studies.loader import load_study
+
+from manual import PAGES, blocks
+from support import CASES, EXAMPLES, ROOT, invoke, wait_for, write_study
+
+LINES = [(page, line) for page, code in blocks("sh") for line in code.splitlines()]
+ENVIRONMENT_PATH = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+
+
+def words_of(line):
+    return shlex.split(line, comments=True)
+
+
+@pytest.fixture(scope="module")
+def prepared(prefect_server, tmp_path_factory):
+    """What the pages take for granted: an example with two runs, a folder of studies, and a hull."""
+    folder = tmp_path_factory.mktemp("manual")
+    assert invoke("init", "incheon", folder / "incheon").exit_code == 0
+    for _ in range(2):
+        assert invoke("run", folder / "incheon", "--force", "--out", folder / "results").exit_code == 0
+    for name in ("north", "south"):
+        write_study(folder / "bridges" / name, {"name": name})
+    shutil.copy(CASES / "box-barge" / "hull.stl", folder)
+    return folder
+
+
+@pytest.fixture
+def folder(prepared, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(prepared, tmp_path / "user"))
+    monkeypatch.setenv("PATH", ENVIRONMENT_PATH)
+    return Path.cwd()
+
+
+def serve_one_tick(words):
+    with Path("ticks").open("w") as ticks:
+        process = subprocess.Popen([*words, "--settle", "1s", "--json"], stdout=ticks)
+    try:
+        wait_for(lambda: process.poll() is not None or "\n" in Path("ticks").read_text())
+        process.send_signal(signal.SIGTERM)
+        assert process.wait(60) == 0
+    finally:
+        process.kill()
+    assert '"error": null' in Path("ticks").read_text()
+
+
+@pytest.mark.parametrize("page", sorted({page for page, line in LINES if line.startswith("searoom")}))
+def test_the_commands(page, folder):
+    if page == "README":
+        shutil.rmtree("incheon")
+    for line in (line for where, line in LINES if where == page and line.startswith("searoom")):
+        words = words_of(line)
+        if words[1] == "serve":
+            serve_one_tick(words)
+        elif ">" in words:
+            subprocess.run(line, shell=True, check=True)
+            assert Path(words[-1]).stat().st_size
+        else:
+            done = invoke(*words[1:])
+            assert done.exit_code == 0 and done.stdout, (line, done.output)
+
+
+def test_the_other_commands_are_those_that_ci_runs():
+    others = {" ".join(words_of(line)[:2]) for _, line in LINES if not line.startswith("searoom")}
+    assert others == {"make demo", "make test", "pip install"}
+    assert all(command in (ROOT / ".ci" / "run").read_text() for command in others)
+
+
+# The deployment in scheduling.md is run in tests/cli/test_serve.py.
+@pytest.mark.parametrize(("page", "code"), [b for b in blocks("python") if b[0] != "scheduling"], ids=lambda t: t[:16])
+def test_the_python(page, code, folder, capfd):
+    exec(code, {})
+    assert re.search(r"\d\.\d", capfd.readouterr().out)
+
+
+def merged(base, more):
+    both = isinstance(base, dict) and isinstance(more, dict)
+    return base | {key: merged(base.get(key), value) for key, value in more.items()} if both else more
+
+
+@pytest.mark.parametrize(("page", "code"), blocks("toml"), ids=lambda text: text[:16])
+def test_the_toml_fits_into_an_example(page, code, tmp_path):
+    settings = tomllib.loads(code)
+    examples = {"decisions": "incheon", "explosion": "xylene", "vulnerability": "pump"}
+    example = "frigate" if "systems_from" in code else examples.get(page, "ais-strait")
+    study = tomllib.loads((shutil.copytree(EXAMPLES / example, tmp_path / "study") / "study.toml").read_text("utf-8"))
+    shutil.copytree(EXAMPLES / "frigate-machinery", tmp_path / "machinery")
+    for pattern in settings.get("traffic", {}).get("files", []):
+        (file := tmp_path / "study" / pattern.replace("*", "1")).parent.mkdir(exist_ok=True)
+        file.touch()
+    if "bridge" in settings:
+        del study["piers"][0]  # it is placed on the example's own line
+    if "systems_from" in code:
+        del study["systems"]
+    assert load_study(write_study(tmp_path / "study", None, None, merged(study, settings))).study.kind == study["kind"]
+
+
+def test_the_trigger_is_one_that_prefect_takes():
+    [(_, code)] = blocks("json")
+    assert EventTrigger.model_validate_json(code).expect == {"searoom.verdict.changed"}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_what_a_page_points_to_is_there(page):
+    text = page.read_text("utf-8")
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+    for example in re.findall(r"`searoom init ([a-z-]+)`", text):
+        assert (EXAMPLES / example).is_dir()
+    for path in re.findall(r"[` ]((?:benchmarks|tests)/[\w./]*\w)", text):
+        assert (ROOT / path).exists()

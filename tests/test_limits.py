@@ -18,13 +18,13 @@ from searoom.studies import loader
 
 from ais_support import write_ais
 from ship_support import BARGE, write_ship
-from support import INCHEON, ROOT, Computed, errors_of, write_study
+from support import EXAMPLES, INCHEON, Computed, errors_of, write_study
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
 
 HEAD = b"dwt_t,n_per_year\n"
 PIER = INCHEON["piers"][0] | {"risk_share": 1e-4}
-PUMP = tomllib.loads((ROOT / "data" / "examples" / "pump" / "study.toml").read_text())
+PUMP = tomllib.loads((EXAMPLES / "pump" / "study.toml").read_text())
 
 
 def traffic(content, **changes):

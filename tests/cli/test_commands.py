@@ -7,9 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from support import ROOT, cli, free_port, snapshot, without_server, write_study
+from support import EXAMPLES, cli, free_port, invoke, snapshot, without_server, write_study
 
-EXAMPLES = sorted(path.name for path in (ROOT / "data" / "examples").iterdir())
+NAMES = sorted(path.name for path in EXAMPLES.iterdir())
 
 
 def heavy_imports(*arguments, cwd):
@@ -45,16 +45,16 @@ def test_help_and_a_mistyped_study_import_nothing_heavy(tmp_path):
 
 def test_every_example_runs_and_one_failure_stops_no_other(prefect_server, tmp_path):
     listing = cli("init").stdout
-    for example in EXAMPLES:
+    for example in NAMES:
         assert example in listing
-        assert cli("init", example, cwd=tmp_path).returncode == 0
+        assert invoke("init", example, tmp_path / example).exit_code == 0
     write_study(tmp_path / "bad", {"name": "bad"}, "dwt_t,n_per_year\n5000,-1\n6000,x\n")
     write_study(tmp_path / "twin", {"name": "INCHEON"})
     (tmp_path / "pyproject.toml").write_text("[project]\n")
     done = cli("run", ".", "--json", "--fail-on-exceed", cwd=tmp_path)
     lines = {line["study"]: line for line in map(json.loads, done.stdout.splitlines())}
     assert done.returncode == 2 and "Traceback" not in done.stderr
-    assert {name: line["status"] for name, line in lines.items()} == dict.fromkeys(EXAMPLES, "computed") | {
+    assert {name: line["status"] for name, line in lines.items()} == dict.fromkeys(NAMES, "computed") | {
         "bad": "failed",
         "INCHEON": "failed",
     }

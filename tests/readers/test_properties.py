@@ -24,7 +24,7 @@ from searoom.studies.stability.hazard import Area
 from searoom.studies.stability.ship import HullSettings
 
 from ship_support import as_stl, box
-from support import ROOT
+from support import EXAMPLES
 
 TIMES = st.datetimes(datetime(1970, 1, 1), datetime(2069, 12, 31)).map(lambda t: t.replace(second=0, microsecond=0))
 HULL = HullSettings(file="any", length_m=100)
@@ -141,7 +141,7 @@ def test_a_damaged_sea_is_read_or_refused(tmp_path, text):
 @pytest.mark.parametrize("example", ["incheon-decision", "river-tows", "frigate", "frigate-machinery", "lpg-terminal"])
 @given(st.data())
 def test_any_value_in_a_study_is_taken_or_refused_by_name(example, data):
-    path = ROOT / "data" / "examples" / example / "study.toml"
+    path = EXAMPLES / example / "study.toml"
     lines = path.read_text().splitlines()
     at = data.draw(st.sampled_from([n for n, line in enumerate(lines) if " = " in line and line[0].isalpha()]))
     values = ["0", "-1", "1e308", "9" * 400, "nan", "true", '""', '"*"', '"a.b"', "[]", "[[]]", "[0]", "{}", "[{}]"]

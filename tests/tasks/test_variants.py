@@ -13,9 +13,7 @@ from searoom.studies.loader import load_study
 
 from ais_support import DAY, HOUR, passage, write_ais
 from ship_support import ship
-from support import INCHEON_TRAFFIC, ROOT, Computed, compute, errors_of, invoke, write_study
-
-EXAMPLES = ROOT / "data" / "examples"
+from support import EXAMPLES, INCHEON_TRAFFIC, Computed, compute, errors_of, invoke, write_study
 
 
 def variant(settings, **more):

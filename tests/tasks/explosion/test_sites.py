@@ -15,9 +15,8 @@ from searoom.models.explosion import SURFACE, Fireball
 from searoom.tasks.explosion import harm
 
 from browser import opened
-from support import ROOT, Computed, compute, errors_of
+from support import EXAMPLES, Computed, compute, errors_of
 
-EXAMPLES = ROOT / "data" / "examples"
 TEN_TONNES = {"name": "store", "model": "reaction", "mass_kg": 10_000, "heat_of_reaction_kj_kg": 4680}
 CLOUD = {"name": "leak", "model": "vapour_cloud", "substance": "propane", "mass_kg": 1000}
 BLEVE = {"name": "tank", "model": "bleve", "substance": "propane", "mass_t": 100, "temperature_c": 50}

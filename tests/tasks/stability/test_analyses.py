@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from ship_support import BARGE, ship
-from support import ROOT, compute, errors_of
+from support import EXAMPLES, compute, errors_of
 
 NAVAL = {"damage.methods": ["naval"], "areas": BARGE["areas"][:1]}
 WINGS = "name,zone,y_min_m,y_max_m,z_min_m,z_max_m\n" + "".join(
@@ -50,7 +50,7 @@ def test_an_index_that_no_centre_of_gravity_meets(tmp_path):
 
 
 def test_the_search_raises_the_frigates_index(tmp_path):
-    folder = shutil.copytree(ROOT / "data" / "examples" / "frigate", tmp_path / "frigate")
+    folder = shutil.copytree(EXAMPLES / "frigate", tmp_path / "frigate")
     base = tomllib.loads((folder / "study.toml").read_text())
     start = base["subdivision"]["bulkheads_m"]
     base |= {"areas": base["areas"][1:2], "cases": [], "systems": [], "criteria": {"standards": []}}

@@ -13,7 +13,7 @@ from searoom.models.stability.offsets import loft
 
 from browser import opened
 from ship_support import BARGE, box, ship, write_ship
-from support import ROOT, errors_of, invoke
+from support import EXAMPLES, errors_of, invoke
 
 FULL = BARGE["loadings"][0]
 NAVAL = {"damage.methods": ["naval"]}
@@ -180,7 +180,7 @@ def test_new_waves_reuse_the_curves_and_a_replay_does_not(prefect_server, tmp_pa
 
 
 def test_the_example_has_the_papers_particulars():
-    x, z, y = np.loadtxt(ROOT / "data/examples/frigate/offsets.csv", delimiter=",", skiprows=2).T
+    x, z, y = np.loadtxt(EXAMPLES / "frigate/offsets.csv", delimiter=",", skiprows=2).T
     under_water = loft(x[z <= 4.31], z[z <= 4.31], y[z <= 4.31])
     volume = trimesh.triangles.mass_properties(under_water, skip_inertia=True).volume
     assert x.max() == 148.1 and 1.025 * volume == approx(4528, rel=0.005)

@@ -51,7 +51,7 @@ def _highest_vcg(tables: Tables, units: Units) -> str:
 def _bulkheads(tables: Tables, _units: Units) -> str:
     index, moved = tables["bulkhead_index"], int((tables["bulkheads"]["move_m"] != 0).sum())
     if not moved:
-        return f"None of the {counted(index['trials'][0], 'layout')} tried is better than her own."
+        return f"After {counted(index['trials'][0], 'layout')} tried, none is better than her own."
     judged = index.dropna(subset="required_index")
     row = index.loc[
         ((1 - judged["attained_index"]) / (1 - judged["required_index"])).idxmax()

@@ -6,7 +6,6 @@ It times the stages and the report without Prefect, whose fixed cost would hide 
 """
 
 import argparse
-import json
 import tempfile
 import tomllib
 from collections.abc import Callable
@@ -23,18 +22,13 @@ from searoom.reports.page import Page
 from searoom.reports.variants import with_variants
 from searoom.store.hashing import current_code
 from searoom.store.manifest import Manifest
+from searoom.studies.variants import as_toml
 
 from made_up_ais import write_archive
 from measure import isolate, report, run_of, side_by_side
 
 EXAMPLES = Path(__file__).parent.parent / "data" / "examples"
 rng = np.random.default_rng(0)
-
-
-def as_toml(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{" + ", ".join(f'"{key}" = {as_toml(each)}' for key, each in value.items()) + "}"
-    return f"[{', '.join(map(as_toml, value))}]" if isinstance(value, list) else json.dumps(value)
 
 
 def write(folder: Path, example: str, **changes: Any) -> None:

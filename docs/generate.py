@@ -7,7 +7,7 @@ import json
 import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any, Literal, get_args, get_origin
+from typing import get_origin
 
 from pydantic.fields import FieldInfo
 
@@ -16,19 +16,13 @@ from searoom.store.schemas import Schema
 from searoom.store.schemas.portfolio import PORTFOLIO
 from searoom.studies.base import Section
 from searoom.studies.json_schema import study_schema
-from searoom.studies.keys import section_type
+from searoom.studies.keys import choices, section_type
 
 NOTICE = "<!-- Written by docs/generate.py. Edit the source and run `make docs`. -->"
 
 
 def row(*cells: str) -> str:
     return "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
-
-
-def choices(annotation: Any) -> list[Any]:
-    if get_origin(annotation) is Literal:
-        return list(get_args(annotation))
-    return [choice for inner in get_args(annotation) for choice in choices(inner)]
 
 
 def default_of(field: FieldInfo) -> str:

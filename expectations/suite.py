@@ -107,7 +107,7 @@ def _evaluate(name: str, frame: pd.DataFrame, checks: Sequence[Check]) -> Iterat
         def unmet(indices: Iterable[int], **result_format: Any) -> dict[int, Any]:
             expectations = [checks[i].expectation.copy(update={"meta": {"check": i}}) for i in indices]
             outcome = batch.validate(gx.ExpectationSuite(name, expectations=expectations), result_format=result_format)
-            return {r.expectation_config.meta["check"]: r for r in outcome.results if not r.success}  # type: ignore[union-attr]
+            return {r.expectation_config.meta["check"]: r for r in outcome.results if not r.success}
 
         # Finding the rows at fault takes most of the time, even where there are none.
         results = unmet(range(len(checks)), result_format="BOOLEAN_ONLY")

@@ -1,7 +1,7 @@
 """A site's scenarios and receptors, from tables and from the study, as one dataset each."""
 
 from collections.abc import Sequence
-from typing import Any, Literal, get_args, get_origin
+from typing import Any
 
 import pandas as pd
 
@@ -9,6 +9,7 @@ from searoom.inputs import InputFile
 from searoom.readers.table import Dataset, Field, TableSpec, read_tables
 from searoom.studies.base import Section, TableSettings
 from searoom.studies.explosion.rows import Receptor, Scenario
+from searoom.studies.keys import choices
 
 __all__: list[str] = []
 
@@ -35,15 +36,10 @@ _CHOICES = {
 _SHARES = ("efficiency", "lfl", "ufl", "flash_fraction", "radiative_fraction")
 
 
-def _literals(annotation: Any) -> list[str]:
-    inner = get_args(annotation)
-    return list(inner) if get_origin(annotation) is Literal else [each for part in inner for each in _literals(part)]
-
-
 def _field(name: str, annotation: Any) -> Field:
     synonyms = _SYNONYMS.get(name, "")
-    if choices := _literals(annotation):
-        return Field(name, "choice", synonyms, {choice: _CHOICES.get(choice, "") for choice in choices})
+    if allowed := choices(annotation):
+        return Field(name, "choice", synonyms, {choice: _CHOICES.get(choice, "") for choice in allowed})
     if name in ("name", "substance") or name in _SHARES:
         return Field(name, "share" if name in _SHARES else "text", synonyms)
     loose = "deg degrees" * (name in ("lat", "lon"))

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
-from typing import Any, get_args
+from typing import Any, Literal, get_args, get_origin
 
 from searoom.findings import quoted, suggestion
 from searoom.studies.base import Section
@@ -18,6 +18,12 @@ def section_type(annotation: Any) -> type[Section] | None:
     if isinstance(annotation, type) and issubclass(annotation, Section):
         return annotation
     return next(filter(None, map(section_type, get_args(annotation))), None)
+
+
+def choices(annotation: Any) -> list[Any]:
+    """The values that an annotation such as `list[Literal["a", "b"]]` allows, if it lists them."""
+    inner = get_args(annotation)
+    return list(inner) if get_origin(annotation) is Literal else [each for part in inner for each in choices(part)]
 
 
 @dataclass

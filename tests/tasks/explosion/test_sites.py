@@ -177,3 +177,5 @@ def test_the_terminal_has_a_map_and_a_report_that_keeps_names_as_text(tmp_path, 
     with opened(result.report) as page:
         assert page.locator("svg").count() >= 5 and page.locator("i").count() == 0
         assert all(words in page.inner_text("body") for words in ("<i>$store$", "Limit exceeded"))
+        # Clancey's bound, 294 · 707^0.236, lies beyond every zone.
+        assert "Debris may fly 1,383 m." in page.inner_text(".verdict")

@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from searoom.findings import quoted
@@ -61,12 +62,21 @@ def _parquet(content: bytes, recogniser: Recogniser) -> Grid:
         refuse_over(MOST_COLUMNS, about.num_columns, "columns")
         refuse_over(MOST_CELLS, about.num_rows * about.num_columns, "cells")
         refuse_oversize(sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups)))
+        refuse_oversize(_bytes_of_text(content, file))
         table = file.read()
         columns = [["" if cell is None else cell for cell in column.to_pylist()] for column in table.columns]
     except (*DAMAGE, ValueError) as error:
         raise UnreadableError(f"the Parquet file is truncated or corrupt ({error}).") from None
     rows = [list(table.column_names), *map(list, zip(*columns, strict=True))]
     return Grid(rows, list(range(len(rows))), recogniser.header(0, rows[0]), "Parquet")
+
+
+def _bytes_of_text(content: bytes, file: pq.ParquetFile) -> int:
+    """Parquet stores a text once however often it stands, and its stated sizes count it once too."""
+    texts = [column.path for column in file.schema if column.physical_type == "BYTE_ARRAY"]
+    coded = pq.ParquetFile(pa.BufferReader(content), read_dictionary=texts).read(texts)
+    chunks = (chunk for column in coded.columns if pa.types.is_dictionary(column.type) for chunk in column.chunks)
+    return sum(pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0 for chunk in chunks)
 
 
 def _workbook(content: bytes, recogniser: Recogniser, sheet: str | None) -> Grid:

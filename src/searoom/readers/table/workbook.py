@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from typing import IO, Any
+from xml.parsers import expat
 
 from python_calamine import CalamineError, CalamineWorkbook
 
@@ -33,7 +34,7 @@ def read_sheets(content: bytes, sheet: str | None, key: str) -> Sheets:
         }
         if content.startswith(ZIP) and _has_error_cells(content):
             sheets = _with_error_cells(content, list(sheets))
-    except (*DAMAGE, CalamineError) as error:
+    except (*DAMAGE, CalamineError, expat.ExpatError) as error:
         raise UnreadableError(f"the workbook is corrupt or protected ({error}).") from None
     return sheets
 
@@ -53,6 +54,20 @@ def _refuse_large(book: zipfile.ZipFile) -> None:
     """Calamine holds a sheet as a full rectangle, so one stray cell far out would end the process."""
     refuse_oversize(sum(member.file_size for member in book.infolist()))
     cells = 0
+    for columns, rows in _ods_extents(book) if "content.xml" in book.namelist() else _xlsx_extents(book):
+        if (cells := cells + columns * rows) > MOST_CELLS:
+            raise UnreadableError(
+                f"a sheet reaches to column {_letters(columns)} and row {rows:,}, which makes over "
+                f"{MOST_CELLS:,} cells. Clear any stray cell out there, or split the workbook."
+            )
+
+
+def _letters(column: int) -> str:
+    return _letters((column - 1) // 26) + chr(65 + (column - 1) % 26) if column else ""
+
+
+def _xlsx_extents(book: zipfile.ZipFile) -> Iterator[tuple[int, int]]:
+    """The last column and row of each sheet that hold a value."""
     for name in _worksheets(book):
         last_column, last_row = b"", 0
         with book.open(name) as stream:
@@ -60,12 +75,33 @@ def _refuse_large(book: zipfile.ZipFile) -> None:
                 columns, rows = map(set, zip(*found, strict=True))
                 last_column = max(last_column, *columns, key=lambda letters: (len(letters), letters))
                 last_row = max(last_row, *map(int, rows))
-        cells += last_row * sum((letter - 64) * 26**place for place, letter in enumerate(reversed(last_column)))
-        if cells > MOST_CELLS:
-            raise UnreadableError(
-                f"a sheet reaches to column {last_column.decode()} and row {last_row:,}, which makes over "
-                f"{MOST_CELLS:,} cells. Clear any stray cell out there, or split the workbook."
-            )
+        yield sum((letter - 64) * 26**place for place, letter in enumerate(reversed(last_column))), last_row
+
+
+def _ods_extents(book: zipfile.ZipFile) -> list[tuple[int, int]]:
+    """The same for OpenDocument, whose rows and cells have no address and say how often they repeat."""
+    extents, row, column = [(0, 0)], 0, 0
+
+    def repeats(attributes: dict[str, str], what: str) -> int:
+        count = attributes.get(f"table:number-{what}-repeated", "1").strip()
+        return int(count[:12]) if count.isdecimal() else 1
+
+    def opened(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal row, column
+        if tag == "table:table":
+            extents.append((0, row := 0))
+        elif tag == "table:table-row":
+            row, column = row + repeats(attributes, "rows"), 0
+        elif tag in ("table:table-cell", "table:covered-table-cell"):
+            column += repeats(attributes, "columns")
+            if "office:value-type" in attributes:
+                extents[-1] = max(extents[-1][0], column), row
+
+    parser = expat.ParserCreate()
+    parser.StartElementHandler = opened
+    with book.open("content.xml") as stream:
+        parser.ParseFile(stream)
+    return extents
 
 
 def _has_error_cells(content: bytes) -> bool:

@@ -68,7 +68,7 @@ def side_by_side(tables: dict[str, pd.DataFrame], units: Units, most: int) -> Sh
 def headline(study: ExplosionStudy, tables: dict[str, pd.DataFrame]) -> Headline:
     """The answer in brief."""
     units, radii, receptors = Units(study.report.units), tables["impact_radii"], tables["receptors"]
-    radii = radii[radii["effect"] != "debris"]
+    debris, radii = radii[radii["effect"] == "debris"], radii[radii["effect"] != "debris"]
     reached = radii[radii["status"] == "reached"]
     farthest = next(reached.nlargest(1, "radius_m").itertuples(), None)
     bound = receptors[receptors["utilisation"].notna()]
@@ -86,7 +86,7 @@ def headline(study: ExplosionStudy, tables: dict[str, pd.DataFrame]) -> Headline
     shown = (
         ("scenarios", "Scenarios", "d", ""),
         ("largest_tnt_kg", "Largest TNT equivalent", "4s", "kg"),
-        ("largest_radius_m", "Largest radius", ".0up", "m"),
+        ("largest_radius_m", "Largest zone", ".0up", "m"),
         ("most_deaths", "Expected deaths, at worst", "3s", ""),
         ("receptors_over_limit", "Receptors over a limit", "d", ""),
         ("knock_on", "Equipment at knock-on risk", "d", ""),
@@ -99,6 +99,8 @@ def headline(study: ExplosionStudy, tables: dict[str, pd.DataFrame]) -> Headline
         )
     if (radii["status"] == "beyond the range").any():
         sentence += " Some thresholds lie beyond their curve's end, and may reach further."
+    if (flight := debris["radius_m"].max()) > (farthest.radius_m if farthest else 0):
+        sentence += f" Debris may fly {units.quantity(flight, '.0up', 'm')}."
     if over:
         sentence = f"A limit is exceeded at {counted(over, 'receptor')}, of {len(bound):,} with a limit. {sentence}"
     elif len(bound):

@@ -3,6 +3,7 @@
 import hashlib
 import re
 import socket
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -31,6 +32,7 @@ __all__: list[str] = []
 Schedule = CronSchedule | IntervalSchedule
 UNREACHABLE = (httpx.HTTPError, PrefectException)
 """What a call to the server raises when that is down, or refuses."""
+BUSY_SECONDS = 180
 
 
 def schedule_of(cron: str | None, every: timedelta | None, timezone: str) -> Schedule:
@@ -61,7 +63,20 @@ class Deployments:
         self._sources: dict[UUID, StudyFile] = {}
 
     def add(self, source: StudyFile, results: Results, schedule: Schedule, settle_seconds: float) -> None:
-        """Register a study, or renew its deployment, and ask for its first assessment."""
+        """Register a study, or renew its deployment, and ask for its first assessment.
+
+        A server on SQLite answers 503 while others write, often for longer than its client retries.
+        """
+        deadline = time.monotonic() + BUSY_SECONDS
+        while True:
+            try:
+                return self._register(source, results, schedule, settle_seconds)
+            except httpx.HTTPStatusError as error:
+                if error.response.status_code != httpx.codes.SERVICE_UNAVAILABLE or time.monotonic() > deadline:
+                    raise
+                time.sleep(0.2)
+
+    def _register(self, source: StudyFile, results: Results, schedule: Schedule, settle_seconds: float) -> None:
         study, reference = source.study, KINDS[source.study.kind].flow
         # Studies of one name may be served into several results folders, on one server.
         place = hashlib.sha256(f"{socket.gethostname()}:{results.root}".encode()).hexdigest()[:6]

@@ -11,8 +11,12 @@ from itertools import pairwise
 import httpx
 import psutil
 import pytest
+from prefect.client.orchestration import SyncPrefectClient
 
 from searoom.cli.serve import duration
+from searoom.flows.deployments import deployments, schedule_of
+from searoom.store.results import Results
+from searoom.studies.loader import load_study
 
 from manual import blocks
 from support import free_port, invoke, wait_for, without_server, write_study
@@ -167,6 +171,25 @@ def test_bad_usage(tmp_path, options, words):
 def test_durations():
     texts = {"90s": 90, "1h30m": 5400, "2 days": 172_800, "1.5 Hours": 5400, "1w": 604_800}
     assert {text: duration(text, "", 1) / timedelta(seconds=1) for text in texts} == texts
+
+
+def test_registering_outlasts_a_busy_server_and_not_one_that_refuses(prefect_server, tmp_path, monkeypatch):
+    source, results = load_study(write_study(tmp_path, {"name": "patient"})), Results.at(tmp_path)
+    schedule, statuses = schedule_of(None, timedelta(days=1), "UTC"), [403, 503, 503]
+    create = SyncPrefectClient.create_deployment
+
+    def busy(*arguments, **keywords):
+        if statuses:
+            httpx.Response(statuses.pop(0), request=httpx.Request("POST", prefect_server.base_url)).raise_for_status()
+        return create(*arguments, **keywords)
+
+    monkeypatch.setattr(SyncPrefectClient, "create_deployment", busy)
+    with deployments() as served:
+        with pytest.raises(httpx.HTTPStatusError, match="403"):
+            served.add(source, results, schedule, 1)
+        served.add(source, results, schedule, 1)
+    found = prefect_server.post("/deployments/filter", json={"deployments": {"name": {"like_": "patient"}}})
+    assert len(found.json()) == 1 and not statuses
 
 
 def test_the_manuals_deployment_runs_on_a_work_pool(prefect_server, tmp_path):

@@ -1,8 +1,11 @@
 """Results folders that released versions wrote. They are never rewritten, and must always open."""
 
+import json
 import shutil
 
 import pytest
+
+from searoom.kinds import KINDS
 
 from support import ROOT, invoke
 
@@ -18,6 +21,14 @@ def test_there_is_a_folder_of_the_current_format():
     from searoom.store.manifest import FORMAT_VERSION
 
     assert [path.name for path in FORMATS] == [f"format-{number + 1}" for number in range(FORMAT_VERSION)]
+    kinds = {json.loads(path.read_text("utf-8"))["kind"] for path in FORMATS[-1].glob("*/runs/*/manifest.json")}
+    assert kinds == set(KINDS)
+
+
+def test_every_table_is_exported(results, tmp_path):
+    for number, run in enumerate(results.glob("*/runs/*")):
+        assert invoke("export", run, folder := tmp_path / str(number), "--format", "csv").exit_code == 0
+        assert {path.stem for path in folder.iterdir()} == {path.stem for path in run.glob("tables/*")}
 
 
 def test_every_command_opens_it(results):

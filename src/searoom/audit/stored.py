@@ -44,8 +44,8 @@ class StoredRun:
     @cached_property
     def table_hashes(self) -> dict[str, str]:
         """The hash of each table, by its name."""
-        named = {Path(output.path).stem: output for output in self.manifest.outputs}
-        return {name: output.sha256 for name, output in named.items() if output.path == table_path(name)}
+        named = ((Path(output.path).stem, output) for output in self.manifest.outputs)
+        return {name: output.sha256 for name, output in named if output.path == table_path(name)}
 
     def table(self, name: str) -> pd.DataFrame:
         """A table, without the columns that name the study and the run."""

@@ -17,6 +17,7 @@ import pytest
 from searoom.studies import loader
 
 from ais_support import write_ais
+from opendocument import ods, ods_row
 from ship_support import BARGE, write_ship
 from support import EXAMPLES, INCHEON, Computed, errors_of, write_study
 
@@ -70,23 +71,12 @@ def repeated_text():
     return buffer.getvalue()
 
 
-def ods(last_cell=""):
+def full_ods(last_cell=""):
     """As LibreOffice writes one: empty cells and rows repeat to the sheet's edge."""
-    text = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
     rest = '<table:table-cell table:number-columns-repeated="16382"/>'
-    rows = [("", text.format(a) + text.format(b) + rest) for a, b in (("dwt_t", "n_per_year"), (5000, 1))]
-    rows += [(' table:number-rows-repeated="1048573"', rest), ("", rest + (last_cell and text.format(last_cell)))]
-    spaces = (f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as book:
-        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-        book.writestr("META-INF/manifest.xml", "<manifest/>")
-        book.writestr(
-            "content.xml",
-            f'<office:document-content {" ".join(spaces)}><office:body><office:spreadsheet><table:table table:name="a">'
-            + "".join(f"<table:table-row{repeats}>{cells}</table:table-row>" for repeats, cells in rows)
-            + "</table:table></office:spreadsheet></office:body></office:document-content>",
-        )
-    return buffer.getvalue()
+    rows = [ods_row(*cells, rest=rest) for cells in (("dwt_t", "n_per_year"), (5000, 1))]
+    rows += [f'<table:table-row table:number-rows-repeated="1048573">{rest}</table:table-row>']
+    return ods(*rows, ods_row(*[last_cell] * bool(last_cell)).replace(">", f">{rest}", 1))
 
 
 def numbered(count, row):
@@ -146,7 +136,7 @@ PAST = {
     "cells": (traffic(lambda: HEAD + (b"," * 999 + b"\n") * 60_000), "over 50,000,000 cells"),
     "cells of Parquet": (traffic(lambda: parquet(1_000_000, 51)), "over 50,000,000 cells"),
     "a stray cell": (traffic(lambda: workbook("XFD1048576")), "column XFD and row 1,048,576"),
-    "a stray cell in ods": (traffic(lambda: ods("stray")), "column XFC and row 1,048,576"),
+    "a stray cell in ods": (traffic(lambda: full_ods("stray")), "column XFC and row 1,048,576"),
     "repeated text in Parquet": (traffic(repeated_text), "over 1 GB"),
     "one cell": (traffic(lambda: HEAD + b"1" * 1_000_000 + b",1\n"), "over 131,072 characters"),
     "a line of AIS": (lambda folder: write_ais(folder, gzip.compress(b"1" * 10**8, 1)), "megabytes long"),
@@ -211,7 +201,7 @@ def test_a_stray_cell_within_the_limit_and_formatted_empty_ones_are_ordinary(tmp
     book.active["XFD1048576"].number_format = "0.00"
     book.save(tmp_path / "traffic.csv")
     assert Computed(write_study(tmp_path, traffic=None)).traffic.dwt_t.tolist() == [5000]
-    assert Computed(write_study(tmp_path, traffic=ods())).traffic.dwt_t.tolist() == [5000]
+    assert Computed(write_study(tmp_path, traffic=full_ods())).traffic.dwt_t.tolist() == [5000]
 
 
 def test_too_many_files_and_too_many_rows_among_them(tmp_path, monkeypatch):

@@ -7,7 +7,7 @@ import pandas as pd
 
 from searoom.findings import quoted
 from searoom.models import bridge as model
-from searoom.models.arrays import Floats
+from searoom.models.arrays import Floats, floats
 from searoom.models.bridge.probability import DENSITY_FACTORS
 from searoom.store.schemas.bridge import ABERRANCY, GEOMETRY, IMPACT, RISK
 from searoom.studies.bridge import BridgeStudy
@@ -185,3 +185,8 @@ def risk_of(run: Run[BridgeStudy], study: BridgeStudy, vessels: pd.DataFrame, cl
     return frequency(
         trial, classes, aberrancy(trial, classes), geometry(trial, vessels, classes), impact(trial, classes)
     )
+
+
+def af_of(run: Run[BridgeStudy], study: BridgeStudy, vessels: pd.DataFrame, classes: pd.DataFrame) -> Floats:
+    """Each pier's AF in that table."""
+    return floats(risk_of(run, study, vessels, classes)["af"].to_numpy().reshape(len(study.piers), -1).sum(axis=1))

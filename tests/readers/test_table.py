@@ -21,6 +21,8 @@ from searoom.readers.traffic import CALLS, CLASSES
 from searoom.store.hashing import identify
 from searoom.studies.base import TableSettings
 
+from opendocument import ods, ods_row
+
 CLEAN = "dwt_t,n_per_year,loa_m\n327844,5,340.5\n3047,17869,88.5\n"
 VALUES = [[327844, 5, 340.5], [3047, 17869, 88.5]]
 CELLS = [["dwt_t", "n_per_year", "loa_m"], *VALUES]
@@ -238,3 +240,21 @@ def test_a_written_number_reads_back(value, marks):
 def test_no_text_crashes_the_reader(tmp_path, text):
     dataset = read(tmp_path, "dwt_t,n_per_year\n" + text)
     assert len(dataset.frame) or dataset.findings
+
+
+@pytest.mark.parametrize("header", ["Ballast share (%)", "ballast share pct", "ballast_share"])
+def test_a_cell_counts_as_the_percentage_that_it_shows(tmp_path, header):
+    book = openpyxl.Workbook()
+    book.active.append(["dwt_t", "n_per_year", header])
+    for row, (value, style) in enumerate([(0.3, "0%"), (1, "0.0 %"), (0.5, "General"), (0.5, '0.0"%"')], 2):
+        book.active.append([5000, 1, value])
+        book.active.cell(row, 3).number_format = style
+    book.save(buffer := io.BytesIO())
+    plain = 0.5 if header == "ballast_share" else 0.005
+    assert read(tmp_path, buffer.getvalue()).frame.ballast_share.tolist() == [0.3, 1, plain, plain]
+
+
+def test_a_percentage_whose_format_is_not_known_is_asked_about(tmp_path):
+    head = ods_row("dwt_t", "n_per_year", "Ballast share (%)")
+    assert read(tmp_path, ods(head, ods_row(5000, 1, 30))).frame.ballast_share.tolist() == [0.3]
+    assert "could be 0.3% or 30%" in read(tmp_path, ods(head, ods_row(5000, 1, 0.3))).findings[0].cause

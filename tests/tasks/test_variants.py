@@ -152,3 +152,25 @@ def test_a_variant_that_makes_no_study_is_refused_at_loading(tmp_path, entry, wo
 def test_a_refusal_in_a_stage_names_the_variant(tmp_path):
     [error] = errors_of(compute, tmp_path, variant({"restrictions.largest_dwt_t": 1}))
     assert 'in variant "v"' in error and "none would pass" in error
+
+
+def test_numbers_are_those_of_the_study_as_written(tmp_path):
+    piers = [{"name": name, "position_m": 400, "width_m": 5, "resistance_mn": 90} for name in "abcd"]
+    changes = {"piers": piers} | variant({"piers.3.resistance_mn": 150}, unset=["piers.1", "piers.2"])
+    ordinary = compute(tmp_path, {"piers": [piers[2] | {"resistance_mn": 150}, piers[3]]}).piers
+    assert_same(compute(tmp_path, changes).sensitivity, ordinary)
+    changes = {"piers": piers} | variant({"piers.1.width_m": 9}, unset=["piers.1"])
+    assert "entry 1 of piers is left out" in errors_of(compute, tmp_path, changes)[0]
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        (variant({"piers.1.widht_m": 9}), "Did you mean"),
+        (variant({"piers.1.width_m": 9}) | {"lanes.0.share": 0.5}, "must sum to 1"),
+        (variant({}, sweep={"piers.1.width_m": list(range(1, 200_000))}), "over 500 cases"),
+    ],
+)
+def test_the_command_names_a_fault_in_a_study_with_variants(tmp_path, changes, words):
+    done = invoke("run", write_study(tmp_path, changes), "--out", tmp_path / "out", "--json")
+    assert done.exit_code == 2 and words in done.lines[0]["error"]

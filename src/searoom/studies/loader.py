@@ -108,7 +108,8 @@ def parse_study(path: Path, content: bytes, folder: Path | None, name: str | Non
     invalid.kind = kind
     if not keys.faults and all(detail["type"] == "imbalance" for detail in errors):
         try:
-            invalid.readable = StudyFile(path, content, model.model_validate(clean, context={"lenient": True}))
+            alone = model.model_validate(clean | {"variants": []}, context={"lenient": True})
+            invalid.readable = StudyFile(path, content, alone)
         except ValidationError as error:
             more = [fault for detail in error.errors() for fault in explain(detail, keys)]
             invalid.findings += tuple(Finding(c, str(path), key=describe(at, raw) or None) for at, c in more)

@@ -102,12 +102,13 @@ def _entries(name: str, items: list[Any], path: str) -> list[tuple[int, str]]:
         return [(names[longest], path[len(longest) + 1 :])]
     first, _, rest = path.partition(".")
     if first == "*" and items:
-        return [(index, rest) for index in range(len(items))]
+        return [(index, rest) for index, item in enumerate(items) if item is not _GONE]
     # Where the names are numbers, a number that is none of them is a mistake and not a position.
-    if not any(str(each).isdecimal() for each in names):
-        with suppress(ValueError):
-            if 1 <= int(first) <= len(items):
-                return [(int(first) - 1, rest)]
+    number = int(first) if first.isdecimal() and len(first) < 10 else 0
+    if 1 <= number <= len(items) and not any(str(each).isdecimal() for each in names):
+        if items[number - 1] is _GONE:
+            raise PathError(f"entry {number} of {name} is left out by this variant.")
+        return [(number - 1, rest)]
     known = ", ".join(map(quoted, list(names)[:12])) + ", …" * (len(names) > 12)
     hint = (
         f" Its entries: {known}." if names else f" It has {len(items)}, numbered from 1." if items else " It is empty."
@@ -146,15 +147,25 @@ def _displace(model: type[Section], table: dict[str, Any], path: str) -> None:
 
 
 def remove(model: type[Section], table: dict[str, Any], path: str) -> None:
-    """Take out what a path leads to, which the study must have."""
+    """Take out what a path leads to, which the study must have.
+
+    An entry of a list leaves a gap until `closed_up`, so that the others keep their numbers.
+    """
     found = False
-    for place in reversed(list(places(model, table, path))):
+    for place in list(places(model, table, path)):
         if place.entry is None:
             gone = place.table.pop(place.name, _GONE)
         elif isinstance(place.entry, int):
-            gone = place.table[place.name].pop(place.entry)
+            gone, place.table[place.name][place.entry] = place.table[place.name][place.entry], _GONE
         else:
             gone = place.table.get(place.name, {}).pop(place.entry, _GONE)
         found |= gone is not _GONE
     if not found:
         raise PathError("the study does not give it, so it cannot be left out.")
+
+
+def closed_up(value: Any) -> Any:
+    """A study's table, without the gaps that `remove` left."""
+    if isinstance(value, dict):
+        return {key: closed_up(each) for key, each in value.items()}
+    return [closed_up(each) for each in value if each is not _GONE] if isinstance(value, list) else value

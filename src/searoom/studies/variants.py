@@ -13,7 +13,7 @@ from searoom.findings import quoted
 from searoom.studies.base import MOST_VARIANTS, Study, Variant
 from searoom.studies.faults import explain
 from searoom.studies.keys import Keys, Location, describe
-from searoom.studies.paths import PathError, assign, remove, written
+from searoom.studies.paths import PathError, assign, closed_up, remove, written
 
 __all__: list[str] = []
 
@@ -72,6 +72,7 @@ def varied(study: StudyT, settings: Mapping[str, Any], folder: Path | None = Non
             faults.append(f"at the path {quoted(path, 200)}, {error}")
     if faults:
         raise VariantError(*faults)
+    raw = closed_up(raw)
     try:
         return model.model_validate(raw, context={"folder": folder})
     except ValidationError as error:

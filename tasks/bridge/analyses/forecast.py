@@ -15,7 +15,8 @@ from searoom.store.schemas.bridge_analyses import FORECAST
 from searoom.studies.bridge import BridgeStudy
 from searoom.studies.bridge.analyses import FEWEST_YEARS, Forecast
 from searoom.tasks.bridge.ais.coverage import years_of
-from searoom.tasks.bridge.classes import tonnes_of
+from searoom.tasks.bridge.classes import summarise, tonnes_of
+from searoom.tasks.bridge.factors import af_of
 from searoom.tasks.run import Run
 from searoom.tasks.stage import stage
 
@@ -25,15 +26,15 @@ LEAST_OF_A_YEAR = 0.8
 
 @stage("forecast")
 def forecast(run: Run[BridgeStudy], vessels: pd.DataFrame, classes: pd.DataFrame, risk: pd.DataFrame) -> pd.DataFrame:
-    """AF is in proportion to each class's transits. Nothing else changes over the years."""
+    """The transits grow. Nothing else changes over the years."""
     study, settings = run.study, run.study.forecast
     assert settings
     af = risk.pivot_table("af", "pier", "class_id", "sum", sort=False)[classes["class_id"]].to_numpy()
     if settings.trend:
         table, factors = _by_trend(run, settings, vessels, classes, af.sum(axis=0))
+        by_pier = af @ factors
     else:
-        table, factors = _by_growth(run, settings, classes)
-    by_pier = af @ factors
+        table, by_pier = _by_growth(run, settings, vessels, classes, af)
     used = utilisation(by_pier, study.bridge.limit, study.binding_shares())
     return run.keep(FORECAST, table.assign(af=by_pier.sum(axis=0), utilisation=used, exceeded=~meets(used, 1)))
 
@@ -61,12 +62,25 @@ def _observed(run: Run[BridgeStudy]) -> "pd.Series[float]":
     return pd.Series({y: years_observed(max(first, date(y, 1, 1)), min(last, date(y, 12, 31))) for y in years})
 
 
-def _by_growth(run: Run[BridgeStudy], settings: Forecast, classes: pd.DataFrame) -> tuple[pd.DataFrame, Floats]:
-    base, growth = _base_year(run, settings), np.full(len(classes), settings.growth_per_year)
+def _by_growth(
+    run: Run[BridgeStudy], settings: Forecast, vessels: pd.DataFrame, classes: pd.DataFrame, af: Floats
+) -> tuple[pd.DataFrame, Floats]:
+    """The years, and each pier's AF in them."""
+    base, growth = _base_year(run, settings), np.full(len(vessels), settings.growth_per_year)
     for size in sorted(settings.sizes, key=lambda size: size.above_dwt_t):
-        growth[tonnes_of(classes) > size.above_dwt_t] = size.growth_per_year
+        growth[tonnes_of(vessels) > size.above_dwt_t] = size.growth_per_year
     years = math.floor(base + 0.5) + np.arange(settings.years + 1)
-    return pd.DataFrame({"year": years}), floats((1 + growth[:, None]) ** (years - base))
+    rates = pd.Series(growth).groupby(vessels["class_id"].to_numpy())
+    if rates.nunique().max() == 1:
+        factors = (1 + rates.first()[classes["class_id"]].to_numpy()[:, None]) ** (years - base)
+        return pd.DataFrame({"year": years}), floats(af @ factors)
+
+    def recomputed(year: int) -> Floats:
+        """Where the vessels of one class grow apart, its mean tonnage moves as well as its transits."""
+        grown = vessels.assign(n_per_year=vessels["n_per_year"] * (1 + growth) ** (year - base))
+        return af_of(run, run.study, grown, summarise(run.trial(run.study), grown))
+
+    return pd.DataFrame({"year": years}), np.column_stack([recomputed(year) for year in years.tolist()])
 
 
 def _by_trend(

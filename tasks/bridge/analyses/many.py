@@ -6,14 +6,14 @@ whatever is the same in every case is computed once.
 
 import math
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 import pandas as pd
 
 from searoom.findings import RunError
 from searoom.models import bridge as model
-from searoom.models.arrays import Floats, floats
+from searoom.models.arrays import Bools, Floats, floats
 from searoom.models.bridge.probability import DENSITY_FACTORS
 from searoom.studies.bridge import BridgeStudy
 from searoom.studies.bridge.uncertainty import SAMPLED
@@ -116,6 +116,13 @@ class Many:
         """In knots, under the speed limits."""
         usual = _or(v["lanes.transit_speed_knots"], v["waterway.transit_speed_knots"])
         return np.minimum(_or(self._own_speed, usual), v[SPEED_LIMIT])
+
+    def is_below_minimum(self, changes: Values) -> Bools:
+        """For each case: whether a transit speed or a limit is below the minimum speed, as no study's may be."""
+        v = {**self.own, **changes}
+        speeds = (v[key] for key in ("waterway.transit_speed_knots", "lanes.transit_speed_knots", SPEED_LIMIT))
+        slowest = reduce(np.fmin, (np.fmin.reduce(each, axis=(0, 1, 2)) for each in speeds))
+        return floats(slowest) < floats(v["waterway.minimum_speed_knots"].ravel())
 
     def aberrancy(self, v: Values) -> Floats:
         """PA."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from searoom.models.arrays import Bools, Floats, floats
+from searoom.models.arrays import Bools, Floats
 from searoom.models.bridge.design import meets, utilisation
 from searoom.reports.formats import number, scientific
 from searoom.store.schemas.bridge_analyses import REMEDIES
@@ -19,7 +19,7 @@ from searoom.tasks.bridge.analyses.many import COUNT_FACTOR, SPEED_LIMIT, Many, 
 from searoom.tasks.bridge.analyses.sensitivity import with_speed_limit
 from searoom.tasks.bridge.classes import tonnes_of
 from searoom.tasks.bridge.conversion import conversion
-from searoom.tasks.bridge.factors import risk_of
+from searoom.tasks.bridge.factors import af_of
 from searoom.tasks.run import Run
 from searoom.tasks.stage import stage
 
@@ -82,8 +82,7 @@ class Fleet:
         """Each pier's AF by the stages themselves, from the validated traffic on."""
         study = varied(self._run.study, settings)
         same = study.restrictions == self._run.study.restrictions
-        risk = risk_of(self._run, study, *(self._converted if same else self._under(study)))
-        return floats(risk["af"].to_numpy().reshape(len(study.piers), -1).sum(axis=1))
+        return af_of(self._run, study, *(self._converted if same else self._under(study)))
 
     def divided_at(self, size: float) -> Many:
         """With no class on both sides of a tonnage."""

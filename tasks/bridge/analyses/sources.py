@@ -133,7 +133,8 @@ def _counting(run: Run[BridgeStudy], settings: Uncertainty, classes: pd.DataFram
     if "period" not in run.tables:
         run.applies("yearly counts")
     years = settings.counted_years or (run.table("period")["years_observed"].item() if "period" in run.tables else 1)
-    error = CountingError(years * classes["n_per_year"])
+    # The passages of one call are one event.
+    error = CountingError(years * classes["n_per_year"] / (run.study.traffic.transits_per_row or 1))
 
     def draw(points: Floats, changes: dict[str, Floats]) -> None:
         changes[COUNT_FACTOR] = by_class(error.factor(points))

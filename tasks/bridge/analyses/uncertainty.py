@@ -41,7 +41,7 @@ def uncertainty(
     """Percentiles of AF, the probability of exceeding the limit, and each source's part in the variance."""
     # scipy.stats takes a second to import, which a study without this stage need not spend.
     from searoom.models import sampling
-    from searoom.tasks.bridge.analyses.sources import sources
+    from searoom.tasks.bridge.analyses.sources import MOST_CUT_OFF, sources
 
     settings, many = run.study.uncertainty, Many(run.study, vessels, classes)
     assert settings
@@ -61,18 +61,24 @@ def uncertainty(
     ):
         if size > most:
             raise run.refusal(f"there would be {size:,} {what}, and the limit is {most:,}.", "uncertainty")
-    done = 0
+    done = too_slow = 0
 
     def af(points: Floats) -> Floats:
-        nonlocal done
+        nonlocal done, too_slow
         announce(f"{run.study.name}: sampling", done, cases)
         changes: dict[str, Floats] = {}
         for source, own in zip(found, np.split(points, np.cumsum(widths)[:-1]), strict=True):
             source.draw(own, changes)
         done += points.shape[1]
+        too_slow += int(many.is_below_minimum(changes).sum())
         return many.af(changes)
 
     spread = _spread(run, settings, sampling.sample(af, sum(widths), settings.samples, settings.seed), piers)
+    if too_slow:
+        cause = f"in {100 * too_slow / done:.3g}% of the samples a transit speed or a limit is below the minimum speed."
+        if too_slow / done > MOST_CUT_OFF:
+            raise run.refusal(f"{cause} Keep the two apart, with low and high.", "uncertainty.inputs")
+        run.warn(f"{cause} They count as drawn.")
     parts = sampling.indices(lambda points: af(points).sum(axis=0), widths, settings.index_samples, settings.seed)
     table = pd.DataFrame([(source.name, source.words) for source in found], columns=["source", "distribution"])
     table = table.assign(first_order=parts.first, total_order=parts.total, standard_error=parts.error)

@@ -16,7 +16,7 @@ from searoom.findings import quoted
 from searoom.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS
 from searoom.readers.encoding import decode
 from searoom.readers.table.header import HEADER_SEARCH_ROWS, Header, Recogniser
-from searoom.readers.table.workbook import read_sheets
+from searoom.readers.table.workbook import is_xlsx, read_sheets
 from searoom.readers.unpack import DAMAGE, PARQUET, ZIP, UnreadableError, refuse_oversize
 from searoom.studies.base import TableSettings
 
@@ -37,6 +37,8 @@ class Grid:
     delimiter: str | None = None
     ends_mid_line: bool = False
     warnings: tuple[str, ...] = ()
+    hides_formats: bool = False
+    """A number in it may be shown as a percentage, and that is not known."""
 
 
 def read_grid(content: bytes, recogniser: Recogniser, settings: TableSettings) -> Grid:
@@ -93,7 +95,8 @@ def _workbook(content: bytes, recogniser: Recogniser, sheet: str | None) -> Grid
     remarks = tuple(
         f"sheet {quoted(other)} is not read. If {quoted(name)} is all that counts, set {key}." for other in unread
     )
-    return Grid(rows, list(range(1, len(rows) + 1)), headers[name], f"sheet {quoted(name)}", warnings=remarks)
+    numbers, form = list(range(1, len(rows) + 1)), f"sheet {quoted(name)}"
+    return Grid(rows, numbers, headers[name], form, warnings=remarks, hides_formats=not is_xlsx(content))
 
 
 def _holds_data(row: list[Any]) -> bool:

@@ -20,6 +20,10 @@ def _pattern(mark: str, thousands: str) -> re.Pattern[str]:
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
+class Percentage(float):
+    """A share that a spreadsheet shows as a percentage: 0.03, shown as 3%."""
+
+
 def is_missing(cell: Any) -> bool:
     """Whether a cell says that there is no value."""
     if isinstance(cell, str):

@@ -14,7 +14,7 @@ from searoom.inputs import InputFile
 from searoom.readers.table.dataset import SET_ASIDE_COLUMNS, Dataset, capped, listed, set_aside_warning
 from searoom.readers.table.grid import Grid, read_grid, refuse_over
 from searoom.readers.table.header import Column, Recogniser
-from searoom.readers.table.numbers import is_missing, mark_shown, marks_allowed, parse_number
+from searoom.readers.table.numbers import Percentage, is_missing, mark_shown, marks_allowed, parse_number
 from searoom.readers.table.rows import EMPTY_WHERE_READ, LIKE_A_TOTAL, NOTE, is_blank, sort_rows
 from searoom.readers.table.spec import TableSpec, compact
 from searoom.readers.table.times import AmbiguousOrderError, order_shown, parse_time
@@ -100,6 +100,8 @@ class _FileReader:
         self.dataset.headers[self.name] = {column.field.name: column.header for column in columns}
         mark = self._decimal_mark(grid, columns, rows)
         self._describe(grid, columns, mark)
+        if grid.hides_formats:
+            self._refuse_doubtful_percentages(columns)
         self._warn_of_unread_dates(grid, columns, rows[0] if rows else [])
         self.dates = [cell for column, cells in columns.items() if column.field.kind == "time" for cell in cells]
         values = {column.field.name: self._parse(column, cells, mark) for column, cells in columns.items()}
@@ -235,6 +237,14 @@ class _FileReader:
         self.dataset.faulty.update((self.name, None, c.field.name) for c in numeric)
         return "."
 
+    def _refuse_doubtful_percentages(self, columns: dict[Column, list[Any]]) -> None:
+        for column, cells in columns.items():
+            largest = max((cell for cell in cells if isinstance(cell, int | float)), default=0)
+            if column.unit == "percent" and 0 < largest <= 1:
+                cause = f"{largest:g} could be {largest:g}% or {100 * largest:g}%, by its cell's format."
+                self._report(f"{cause} Save the file as xlsx or CSV, which show it.", column=column.header)
+                self.dataset.faulty.add((self.name, None, column.field.name))
+
     def _describe(self, grid: Grid, columns: dict[Column, list[Any]], mark: str) -> None:
         def reading(column: Column) -> str:
             unit = column.field.unit
@@ -278,7 +288,7 @@ class _FileReader:
         raw = np.array(values, dtype=float)
         converted = convert(raw, column.unit, item.unit) if column.unit and item.unit else raw
         if column.unit == "percent":
-            converted = raw * [1 if "%" in str(cell) else 0.01 for cell in cells]
+            converted = raw * [1 if isinstance(cell, Percentage) or "%" in _text(cell) else 0.01 for cell in cells]
         unknown = np.isin(raw, item.sentinels) & ~((raw >= 0) & (converted <= item.possible))
         return np.where(unknown, np.nan, converted)
 

@@ -12,11 +12,16 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from searoom.findings import quoted
 from searoom.limits import MOST_CELLS
+from searoom.readers.table.numbers import Percentage
 from searoom.readers.unpack import DAMAGE, ZIP, UnreadableError, refuse_oversize
 
 Sheets = dict[str, list[list[Any]]]
 
 _FILLED_CELL = re.compile(rb"""\sr=["']([A-Z]{1,3})(\d{1,10})["'][^<>/]*><(?:\w+:)?[vif]""")
+_PERCENT_STYLE = re.compile(rb"""%|numFmtId=["'](9|10)["']""")
+_PERCENT_WORD = re.compile("[%％]|percent|pct", re.IGNORECASE)
+_LITERAL = re.compile(r'"[^"]*"|\\.')
+"""In a number's format: text that is shown as it is. A percent sign there does not scale the number."""
 
 
 def read_sheets(content: bytes, sheet: str | None, key: str) -> Sheets:
@@ -32,11 +37,16 @@ def read_sheets(content: bytes, sheet: str | None, key: str) -> Sheets:
             name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
             for name in ([sheet] if sheet is not None else book.sheet_names)
         }
-        if content.startswith(ZIP) and _has_error_cells(content):
-            sheets = _with_error_cells(content, list(sheets))
+        if is_xlsx(content) and (_has_error_cells(content) or _may_show_percentages(content, sheets)):
+            sheets = _as_shown(content, list(sheets))
     except (*DAMAGE, CalamineError, expat.ExpatError) as error:
         raise UnreadableError(f"the workbook is corrupt or protected ({error}).") from None
     return sheets
+
+
+def is_xlsx(content: bytes) -> bool:
+    """Whether it is the one sort of workbook whose cells' formats are read."""
+    return content.startswith(ZIP) and "xl/workbook.xml" in zipfile.ZipFile(io.BytesIO(content)).namelist()
 
 
 def _pieces(stream: IO[bytes]) -> Iterator[bytes]:
@@ -109,8 +119,22 @@ def _has_error_cells(content: bytes) -> bool:
         return any(b' t="e"' in piece for name in _worksheets(book) for piece in _pieces(book.open(name)))
 
 
-def _with_error_cells(content: bytes, names: list[str]) -> Sheets:
-    """Calamine gives #REF! as an empty cell. openpyxl is many times slower, and keeps it."""
+def _may_show_percentages(content: bytes, sheets: Sheets) -> bool:
+    """Under a header that says percent, it matters whether a cell that holds 0.03 shows 3%."""
+    with zipfile.ZipFile(io.BytesIO(content)) as book:
+        styles = b"".join(book.read(name) for name in book.namelist() if name.endswith("styles.xml"))
+    texts = (cell for rows in sheets.values() for row in rows for cell in row if isinstance(cell, str))
+    return bool(_PERCENT_STYLE.search(styles)) and any(map(_PERCENT_WORD.search, texts))
+
+
+def _shown(cell: Any) -> Any:
+    if type(cell.value) in (int, float) and "%" in _LITERAL.sub("", cell.number_format or ""):
+        return Percentage(cell.value)
+    return "" if cell.value is None else cell.value
+
+
+def _as_shown(content: bytes, names: list[str]) -> Sheets:
+    """Calamine gives #REF! as an empty cell, and knows no formats. openpyxl is many times slower, and has both."""
     import openpyxl
 
     sheets = {}
@@ -118,9 +142,12 @@ def _with_error_cells(content: bytes, names: list[str]) -> Sheets:
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
         for sheet in (sheet for sheet in book.worksheets if sheet.title in names):
             sheet.reset_dimensions()
-            rows = list(sheet.iter_rows(values_only=True))
+            rows = [list(map(_shown, row)) for row in sheet.iter_rows()]
+            for row in rows:
+                while row and row[-1] == "":
+                    row.pop()
             width = max(map(len, rows), default=0)
-            sheets[sheet.title] = [
-                ["" if cell is None else cell for cell in row] + [""] * (width - len(row)) for row in rows
-            ]
+            while rows and not rows[-1]:
+                rows.pop()
+            sheets[sheet.title] = [row + [""] * (width - len(row)) for row in rows]
     return sheets

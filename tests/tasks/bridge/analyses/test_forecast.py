@@ -62,3 +62,12 @@ def test_a_trend_in_the_calls_own_dates_leaves_out_a_part_of_a_year(tmp_path):
 def test_refusals(tmp_path, forecast, words):
     [error] = errors_of(compute, tmp_path, {"forecast": forecast})
     assert words in error
+
+
+def test_growth_that_divides_a_class_gives_what_the_grown_traffic_gives(tmp_path):
+    year = SAFE | {"traffic.format": "calls", "traffic.transits_per_row": 2}
+    year |= {"traffic.period_start": date(2023, 1, 1), "traffic.period_end": date(2023, 12, 31)}
+    growth = {"growth_per_year": 0, "base_year": 2023, "sizes": [{"above_dwt_t": 120_000, "growth_per_year": 0.5}]}
+    result = compute(tmp_path, year | {"forecast": growth}, "dwt,calls\n101000,90\n145000,16\n")
+    later = compute(tmp_path, year, "dwt,calls\n101000,90\n145000,81\n")
+    assert result.forecast.af[[0, 4]].tolist() == approx([result.piers.af.item(), later.piers.af.item()], rel=1e-12)

@@ -65,6 +65,13 @@ def test_counting_error_is_that_of_a_poisson_rate(tmp_path):
     assert factors.tolist() == approx(stats.gamma(40).ppf([0.05, 0.95]) / 40, rel=1e-3)
 
 
+def test_the_passages_of_one_call_are_one_event(tmp_path):
+    year = {"traffic.period_start": date(2023, 1, 1), "traffic.period_end": date(2023, 12, 31)}
+    year |= {"traffic.format": "calls", "traffic.transits_per_row": 2}
+    result = compute(tmp_path, year | uncertain(counting_error=True), "dwt\n" + "90000\n" * 4)
+    assert result.uncertainty.af_p95[0] / result.piers.af.item() == approx(stats.gamma(4).ppf(0.95) / 4, rel=1e-3)
+
+
 def test_tonnage_error_moves_only_what_was_estimated(tmp_path):
     year = {"traffic.period_start": date(2023, 1, 1), "traffic.period_end": date(2023, 12, 31)}
     year |= {"traffic.format": "calls", "traffic.transits_per_row": 2}
@@ -106,6 +113,10 @@ def test_local_aberrancy(tmp_path, count):
         (uncertain({"path": "piers.*.width_m", "distribution": "normal", "mean": 5}), "takes mean, sd"),
         (uncertain({"path": "piers.*.width_m", "distribution": "normal", "mean": 5, "sd": 5}), "16% of the"),
         (uncertain(*[lognormal("piers.*.width_m", 25, 0.1)] * 2), "has a distribution already"),
+        (
+            uncertain({"path": "waterway.minimum_speed_knots", "distribution": "uniform", "low": 7, "high": 11}),
+            "in 25% of the samples a transit speed",
+        ),
         (uncertain(samples=10**9), "2,000,000"),
         ({"incidents": {"count": 5, "transits": 4}}, "is above transits"),
     ],

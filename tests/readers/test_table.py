@@ -258,3 +258,26 @@ def test_a_percentage_whose_format_is_not_known_is_asked_about(tmp_path):
     head = ods_row("dwt_t", "n_per_year", "Ballast share (%)")
     assert read(tmp_path, ods(head, ods_row(5000, 1, 30))).frame.ballast_share.tolist() == [0.3]
     assert "could be 0.3% or 30%" in read(tmp_path, ods(head, ods_row(5000, 1, 0.3))).findings[0].cause
+
+
+def test_a_cell_merged_over_rows_counts_for_each_but_makes_no_row(tmp_path):
+    rows = [["dwt_t", "n_per_year", "loa_m"], [], [5000, 1, 100], [6000, 2], [7000, 3, 120], []]
+    book = openpyxl.load_workbook(io.BytesIO(workbook(a=rows)))
+    for cells in ("A1:A2", "C3:C4", "A5:A6", "B5:B6", "C5:C6"):
+        book["a"].merge_cells(cells)
+    book.save(buffer := io.BytesIO())
+    dataset = read(tmp_path, buffer.getvalue())
+    assert dataset.frame.loa_m.tolist() == [100, 100, 120]
+    assert [finding.cause.endswith("for each of them (C3).") for finding in dataset.findings] == [True]
+
+
+def test_a_formula_with_no_stored_result_is_not_empty(tmp_path):
+    content = workbook(a=[["dwt_t", "n_per_year", "loa_m", "remark"], [5000, 1, "=A2/50", "=A2"]])
+    [finding] = read(tmp_path, content).findings
+    assert (finding.row, finding.column, finding.severity) == (2, "loa_m", "error")
+    assert "a formula with no stored result" in finding.cause
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(buffer := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b'<c r="C2"', b'<c r="C2" t="str"'))
+    dataset = read(tmp_path, buffer.getvalue())
+    assert not dataset.findings and dataset.frame.loa_m.isna().all()

@@ -70,6 +70,9 @@ def _midspan(study: BridgeStudy) -> float:
 def _tracks(run: Run[BridgeStudy], classes: pd.DataFrame) -> Iterator[Case]:
     study, piers = run.study, run.tables["piers"].frame
     midspan = _midspan(study)
+    edges = [lane.position_m + side * lane.width_m for lane in study.lanes for side in (-1, 1)]
+    if not min(edges) <= midspan <= max(edges):
+        run.warn(f"analysis.midspan_m, {midspan:,g} m, lies well outside the lanes. Inward means toward it.")
     exposed = study.piers[int(piers["af" if piers["af"].sum() > 0 else "collisions_per_year"].idxmax())]
     run.note(f"The sensitivity analysis takes the middle of the channel to be at {midspan + 0.0:,.6g} m.")
 

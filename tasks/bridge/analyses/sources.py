@@ -132,6 +132,8 @@ def _tonnage(error: float, vessels: pd.DataFrame) -> Source:
 def _counting(run: Run[BridgeStudy], settings: Uncertainty, classes: pd.DataFrame) -> Source:
     if "period" not in run.tables:
         run.applies("yearly counts")
+    elif settings.counted_years:
+        raise run.refusal("the traffic has a period, which gives the years. Remove it.", "uncertainty.counted_years")
     years = settings.counted_years or (run.table("period")["years_observed"].item() if "period" in run.tables else 1)
     # The passages of one call are one event.
     error = CountingError(years * classes["n_per_year"] / (run.study.traffic.transits_per_row or 1))

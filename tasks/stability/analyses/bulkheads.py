@@ -101,7 +101,11 @@ class Layouts:
 
     def allows(self, point: Point) -> bool:
         """Whether a layout keeps the study's constraints."""
-        aft, *_, fore = self._run.study.limits_m
+        aft, *own, fore = self._run.study.limits_m
+        # An opening that a bulkhead passed would lead to another space than the study says.
+        for x in (opening.x_m for opening in self._run.study.openings if opening.leads_to):
+            if (np.sign(np.subtract(own, x)) != np.sign(np.subtract(self.at(point), x))).any():
+                return False
         lengths = [b - a for a, b in pairwise([aft, *self.at(point), fore])]
         longest_move = max(map(abs, point)) * self._settings.step_m
         return longest_move <= (self._settings.greatest_move_m or math.inf) + 1e-9 and all(

@@ -11,6 +11,7 @@ from typing import Any
 
 import pandas as pd
 
+from searoom.findings import quoted
 from searoom.models.search import highest
 from searoom.models.stability.book import RaisedBook
 from searoom.progress import announce
@@ -105,7 +106,14 @@ def _confirmed(
         heights |= {each.name: round(each.vcg_m + cm / 100, 9) for n, cm in left.items() for each in groups[n][0]}
         settings = {f"loadings.{name}.vcg_m": height for name, height in heights.items()}
         trial = assess.again(run, Case("highest VCG", "", settings))
-        found |= {number: row for number in left if (row := groups[number][1](trial))["meets"]}
+        met = {number: row for number in left if (row := groups[number][1](trial))["meets"]}
+        gm = trial.table("loadings").set_index("loading")["gm_m"]
+        for name in (each.name for number in met for each in groups[number][0] if gm[each.name] <= 0):
+            run.warn(
+                f"at its highest VCG, {heights[name]:g} m, loading {quoted(name)} meets the index but lolls undamaged, "
+                f"with a GM of {gm[name]:.3f} m. Intact stability sets a lower limit."
+            )
+        found |= met
         left = {number: cm - lowering for number, cm in left.items() if number not in found}
     for number, (moved, _) in enumerate(groups):
         for loading in moved:

@@ -73,3 +73,20 @@ def test_the_search_raises_the_frigates_index(tmp_path):
 )
 def test_refused_searches(tmp_path, search, words):
     assert words in errors_of(ship, tmp_path, NAVAL | {"bulkhead_search": search})[0]
+
+
+def test_a_highest_centre_of_gravity_at_which_she_lolls_is_pointed_out(tmp_path):
+    result = ship(tmp_path, NAVAL | {"damage.required_index": 0.01, "analysis.highest_vcg": True})
+    draught = FULL["displacement_t"] / 1.025 / 1600
+    assert result.highest_vcg.highest_vcg_m.item() > draught / 2 + 16**2 / 12 / draught  # KM of a box
+    assert "lolls undamaged" in result.warnings
+
+
+def test_no_bulkhead_passes_an_opening(tmp_path):
+    search = NAVAL | {"subdivision.bulkheads_m": [15, 30, 45], "bulkhead_search": {"least_zone_m": 5, "most_trials": 8}}
+    door = {"name": "door", "x_m": 46, "y_m": 0, "z_m": 10.5}
+    found = [
+        ship(tmp_path, search | {"openings": [door | more], "cases": None}).bulkheads.found_m.iloc[-1]
+        for more in ({}, {"leads_to": "zone 4"})
+    ]
+    assert found[1] < 46 < found[0]

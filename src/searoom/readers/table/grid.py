@@ -16,7 +16,7 @@ from searoom.findings import quoted
 from searoom.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS
 from searoom.readers.encoding import decode
 from searoom.readers.table.header import HEADER_SEARCH_ROWS, Header, Recogniser
-from searoom.readers.table.workbook import is_xlsx, read_sheets
+from searoom.readers.table.workbook import fill_down, is_xlsx, read_sheets
 from searoom.readers.unpack import DAMAGE, PARQUET, ZIP, UnreadableError, refuse_oversize
 from searoom.studies.base import TableSettings
 
@@ -83,7 +83,7 @@ def _bytes_of_text(content: bytes, file: pq.ParquetFile) -> int:
 
 def _workbook(content: bytes, recogniser: Recogniser, sheet: str | None) -> Grid:
     key = f"{recogniser.spec.settings_key}.sheet"
-    sheets = read_sheets(content, sheet, key)
+    sheets, merges = read_sheets(content, sheet, key)
     headers = {name: recogniser.best_header(rows) for name, rows in sheets.items()}
     usable = [name for name, header in headers.items() if header.score and not any(recogniser.faults(header))]
     if len(usable) > 1:
@@ -95,6 +95,9 @@ def _workbook(content: bytes, recogniser: Recogniser, sheet: str | None) -> Grid
     remarks = tuple(
         f"sheet {quoted(other)} is not read. If {quoted(name)} is all that counts, set {key}." for other in unread
     )
+    if filled := fill_down(rows, merges[name], headers[name].position, {c.index for c in headers[name].columns}):
+        cells = ", ".join(filled[:8]) + ", …" * (len(filled) > 8)
+        remarks += (f"a cell that is merged over several rows counts in full for each of them ({cells}).",)
     numbers, form = list(range(1, len(rows) + 1)), f"sheet {quoted(name)}"
     return Grid(rows, numbers, headers[name], form, warnings=remarks, hides_formats=not is_xlsx(content))
 

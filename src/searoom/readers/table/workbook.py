@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import IO, Any
 from xml.parsers import expat
 
@@ -16,16 +16,20 @@ from searoom.readers.table.numbers import Percentage
 from searoom.readers.unpack import DAMAGE, ZIP, UnreadableError, refuse_oversize
 
 Sheets = dict[str, list[list[Any]]]
+Merges = list[tuple[tuple[int, int], tuple[int, int]]]
+"""The first and last cell of each merged range, as row and column from 0."""
 
 _FILLED_CELL = re.compile(rb"""\sr=["']([A-Z]{1,3})(\d{1,10})["'][^<>/]*><(?:\w+:)?[vif]""")
+_ERROR_CELL = re.compile(rb' t="e"')
+_UNCALCULATED = re.compile(rb"(?:</f>|<f [^<>]*/>)(?:<v ?/>|<v></v>)?</c>")
 _PERCENT_STYLE = re.compile(rb"""%|numFmtId=["'](9|10)["']""")
 _PERCENT_WORD = re.compile("[%％]|percent|pct", re.IGNORECASE)
 _LITERAL = re.compile(r'"[^"]*"|\\.')
 """In a number's format: text that is shown as it is. A percent sign there does not scale the number."""
 
 
-def read_sheets(content: bytes, sheet: str | None, key: str) -> Sheets:
-    """The one sheet that the study's `key` names, or all."""
+def read_sheets(content: bytes, sheet: str | None, key: str) -> tuple[Sheets, dict[str, Merges]]:
+    """The one sheet that the study's `key` names, or all, and their merged cells."""
     try:
         if content.startswith(ZIP):
             _refuse_large(zipfile.ZipFile(io.BytesIO(content)))
@@ -33,15 +37,31 @@ def read_sheets(content: bytes, sheet: str | None, key: str) -> Sheets:
         if sheet is not None and sheet not in book.sheet_names:
             names = ", ".join(map(quoted, book.sheet_names))
             raise UnreadableError(f"{key} is {quoted(sheet)}, but the sheets are {names}.")
-        sheets: Sheets = {
-            name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in ([sheet] if sheet is not None else book.sheet_names)
-        }
-        if is_xlsx(content) and (_has_error_cells(content) or _may_show_percentages(content, sheets)):
-            sheets = _as_shown(content, list(sheets))
+        opened = {name: book.get_sheet_by_name(name) for name in ([sheet] if sheet is not None else book.sheet_names)}
+        sheets: Sheets = {name: each.to_python(skip_empty_area=False) for name, each in opened.items()}
+        if is_xlsx(content):
+            uncalculated = _any_sheet_has(content, _UNCALCULATED)
+            if uncalculated or _any_sheet_has(content, _ERROR_CELL) or _may_show_percentages(content, sheets):
+                sheets = _as_shown(content, list(sheets), uncalculated)
     except (*DAMAGE, CalamineError, expat.ExpatError) as error:
         raise UnreadableError(f"the workbook is corrupt or protected ({error}).") from None
-    return sheets
+    return sheets, {name: each.merged_cell_ranges or [] for name, each in opened.items()}
+
+
+def fill_down(rows: list[list[Any]], merges: Merges, below: int, columns: Collection[int]) -> list[str]:
+    """Give each row the value of a cell that is merged over it, under the row `below`. Returns those cells.
+
+    A row with nothing of its own is only the lower half of a tall one, and stays empty.
+    """
+    width, filled = len(rows[0]) if rows else 0, []
+    own = [any(cell != "" for cell in row) for row in rows] if merges else []
+    for (top, column), (bottom, _) in sorted(merges):
+        if below < top < len(rows) and column in columns and column < width and rows[top][column] != "":
+            covered = [index for index in range(top + 1, min(bottom + 1, len(rows))) if own[index]]
+            for index in covered:
+                rows[index][column] = rows[top][column]
+            filled += [f"{_letters(column + 1)}{top + 1}"] * bool(covered)
+    return filled
 
 
 def is_xlsx(content: bytes) -> bool:
@@ -114,9 +134,9 @@ def _ods_extents(book: zipfile.ZipFile) -> list[tuple[int, int]]:
     return extents
 
 
-def _has_error_cells(content: bytes) -> bool:
+def _any_sheet_has(content: bytes, pattern: re.Pattern[bytes]) -> bool:
     with zipfile.ZipFile(io.BytesIO(content)) as book:
-        return any(b' t="e"' in piece for name in _worksheets(book) for piece in _pieces(book.open(name)))
+        return any(pattern.search(piece) for name in _worksheets(book) for piece in _pieces(book.open(name)))
 
 
 def _may_show_percentages(content: bytes, sheets: Sheets) -> bool:
@@ -127,22 +147,30 @@ def _may_show_percentages(content: bytes, sheets: Sheets) -> bool:
     return bool(_PERCENT_STYLE.search(styles)) and any(map(_PERCENT_WORD.search, texts))
 
 
-def _shown(cell: Any) -> Any:
+def _shown(cell: Any, written: Any = None) -> Any:
+    # A program that writes formulas may store no results. One whose result is empty text has the type str.
+    if written and written.data_type == "f" and cell.value is None and cell.data_type != "str":
+        return "a formula with no stored result"
     if type(cell.value) in (int, float) and "%" in _LITERAL.sub("", cell.number_format or ""):
         return Percentage(cell.value)
     return "" if cell.value is None else cell.value
 
 
-def _as_shown(content: bytes, names: list[str]) -> Sheets:
+def _as_shown(content: bytes, names: list[str], uncalculated: bool) -> Sheets:
     """Calamine gives #REF! as an empty cell, and knows no formats. openpyxl is many times slower, and has both."""
     import openpyxl
 
     sheets = {}
     with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-        for sheet in (sheet for sheet in book.worksheets if sheet.title in names):
-            sheet.reset_dimensions()
-            rows = [list(map(_shown, row)) for row in sheet.iter_rows()]
+        books = [
+            openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=results)
+            for results in ((True, False) if uncalculated else (True,))
+        ]
+        for sheet in (sheet for sheet in books[0].worksheets if sheet.title in names):
+            views = [book[sheet.title] for book in books]
+            for view in views:
+                view.reset_dimensions()
+            rows = [list(map(_shown, *row)) for row in zip(*(view.iter_rows() for view in views), strict=True)]
             for row in rows:
                 while row and row[-1] == "":
                     row.pop()

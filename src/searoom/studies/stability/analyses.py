@@ -36,6 +36,10 @@ class BulkheadSearch(Section):
     step_m: Number = setting(0.5, "Each move is a multiple of this, such as the frame spacing", ge=0.05, le=50)
     most_trials: Whole = setting(60, "The search ends after so many layouts", ge=1, le=5000)
 
+    def conflicts(self) -> Iterator[str]:
+        if self.greatest_move_m and self.greatest_move_m < self.step_m:
+            yield f"greatest_move_m is less than step_m, {self.step_m:g} m, so no bulkhead could move."
+
     def least_lengths(self, zones: int) -> list[float]:
         """One for each zone."""
         return self.least_zone_m * (zones if len(self.least_zone_m) == 1 else 1)

@@ -70,6 +70,8 @@ def test_the_passages_of_one_call_are_one_event(tmp_path):
     year |= {"traffic.format": "calls", "traffic.transits_per_row": 2}
     result = compute(tmp_path, year | uncertain(counting_error=True), "dwt\n" + "90000\n" * 4)
     assert result.uncertainty.af_p95[0] / result.piers.af.item() == approx(stats.gamma(4).ppf(0.95) / 4, rel=1e-3)
+    longer = year | uncertain(counting_error=True, counted_years=10)
+    assert "the traffic has a period" in errors_of(compute, tmp_path, longer, "dwt\n90000\n")[0]
 
 
 def test_tonnage_error_moves_only_what_was_estimated(tmp_path):

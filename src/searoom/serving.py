@@ -52,6 +52,7 @@ class Service:
     settle_seconds: float
     port: int | None
     watcher: Watcher
+    stopping: bool = False
 
 
 @dataclass
@@ -63,7 +64,7 @@ class _Running:
 
 
 def serve(service: Service) -> None:
-    """Register the studies and run their ticks, until Ctrl-C."""
+    """Register the studies and run their ticks, until Ctrl-C or until the service is `stopping`."""
     service.results.prepare()
     with (
         _server(service) as server,
@@ -81,7 +82,7 @@ def serve(service: Service) -> None:
         running: list[_Running] = []
         unheard = False
         try:
-            while True:
+            while not service.stopping:
                 if server and not server.alive:
                     raise RunError("the Prefect server has ended.")
                 try:

@@ -44,14 +44,17 @@ class Served:
         """Ctrl-C ends it and all that it started."""
         family = psutil.Process(self.process.pid).children(recursive=True)
         self.process.send_signal(signal.SIGINT)
-        assert self.process.wait(60) == 0
+        self.stops()
         wait_for(lambda: not any(each.is_running() and each.status() != "zombie" for each in family), 30)
+
+    def stops(self):
+        assert self.process.wait(60) == 0
         assert "Traceback" not in self.messages() and self.messages().endswith("Stopped.\n")
 
 
 @contextmanager
-def served(folder, *options, env=None):
-    command = [sys.executable, "-m", "searoom", "serve", "study.toml", "--json", "--settle", "1s", *options]
+def served(folder, *options, env=None, program=("-m", "searoom")):
+    command = [sys.executable, *program, "serve", "study.toml", "--json", "--settle", "1s", *options]
     with (folder / "stdout").open("w") as out, (folder / "stderr").open("w") as err:
         process = subprocess.Popen(command, cwd=folder, env=env, stdout=out, stderr=err)
     try:
@@ -113,6 +116,28 @@ def test_on_a_schedule(prefect_server, tmp_path):
     wanted = {"event": {"name": ["searoom.verdict.changed"]}, "resource": {"id": ["searoom.study.served"]}}
     [event] = wait_for(lambda: prefect_server.post("/events/filter", json={"filter": wanted}).json()["events"])
     assert (event["payload"]["previous_verdict"], event["resource"]["searoom.verdict"]) == ("within", "exceeded")
+
+
+SIGNALLED_IN_A_FINALISER = """
+import runpy, signal
+from searoom.cli.serve import _Printer
+
+class Litter:
+    def __del__(self):
+        signal.raise_signal(signal.{name})
+
+_Printer.ready = lambda *_: Litter()
+runpy.run_module("searoom", run_name="__main__")
+"""
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_a_signal_stops_it_even_where_python_drops_exceptions(prefect_server, tmp_path, name):
+    write_study(tmp_path, {"name": name.lower()})
+    with served(tmp_path, "--every", "1d", program=("-c", SIGNALLED_IN_A_FINALISER.format(name=name))) as serve:
+        serve.stops()
+    [deployment] = prefect_server.post("/deployments/filter", json={"deployments": {"name": {"like_": name}}}).json()
+    assert deployment["paused"]
 
 
 def test_its_own_server_has_a_ui_and_automations_and_ends_with_it(tmp_path):

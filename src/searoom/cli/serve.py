@@ -2,6 +2,8 @@
 
 import re
 import signal
+import sys
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -16,6 +18,7 @@ from searoom.progress import Step, watched_by
 
 if TYPE_CHECKING:
     from searoom.result import Result
+    from searoom.serving import Service
     from searoom.studies.loader import StudyFile
 
 __all__: list[str] = []
@@ -62,17 +65,27 @@ def serve(
             sources, Results.at(out), schedule_of(cron, interval, timezone), settle_seconds, port, printer
         )
         preload(flow_modules(sources))
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, _interrupt)
-        try:
-            with watched_by(printer.step):
-                serving.serve(service)
-        except KeyboardInterrupt:
-            terminal.remark("Stopped.")
+        _stop_on_signals(service)
+        with suppress(KeyboardInterrupt), watched_by(printer.step):
+            serving.serve(service)
+        terminal.remark("Stopped.")
 
 
-def _interrupt(_number: int, _frame: object) -> None:
-    raise KeyboardInterrupt
+def _stop_on_signals(service: "Service") -> None:
+    """The exception ends any wait at once. Python drops one raised in a finaliser, so the service is told as well."""
+    report = sys.unraisablehook
+
+    def interrupt(_number: int, _frame: object) -> None:
+        service.stopping = True
+        raise KeyboardInterrupt
+
+    def dropped(what: "sys.UnraisableHookArgs") -> None:
+        if what.exc_type is not KeyboardInterrupt:
+            report(what)
+
+    sys.unraisablehook = dropped
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, interrupt)
 
 
 def duration(text: str, option: str, least: int) -> timedelta:

@@ -44,11 +44,11 @@ class Served:
         """Ctrl-C ends it and all that it started."""
         family = psutil.Process(self.process.pid).children(recursive=True)
         self.process.send_signal(signal.SIGINT)
-        self.stops()
-        wait_for(lambda: not any(each.is_running() and each.status() != "zombie" for each in family), 30)
+        self.stops(family)
 
-    def stops(self):
+    def stops(self, family=()):
         assert self.process.wait(60) == 0
+        wait_for(lambda: not any(each.is_running() and each.status() != "zombie" for each in family), 30)
         assert "Traceback" not in self.messages() and self.messages().endswith("Stopped.\n")
 
 

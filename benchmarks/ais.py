@@ -35,7 +35,7 @@ READING = ("hash inputs", "ingest")
 INGEST = (*READING, "crossings", "coverage", "validate")
 NEAR_SHARE = 0.05
 """The share of fixes within the bridge's surroundings, 47 km each way: a large port in a national file."""
-ROUNDS = 3
+ROUNDS = 7
 REACH_M = 30 * 60 * 50 * KNOT
 COLUMNS = "MMSI,BaseDateTime,LAT,LON,SOG,VesselName,IMO,VesselType,Length,Width,Draft,TransceiverClass"
 
@@ -75,7 +75,7 @@ def beside_polars(folder: Path, transits: int, what: str, at_most: float | None)
         return statistics.median(sum(stages[name] for name in names) for stages, _ in turns)
 
     theirs = statistics.median(polars for _, polars in turns)
-    print(f"{what}: ingest {ours(*READING):.2f} s, of which hashing {ours(READING[0]):.2f} s; Polars {theirs:.2f} s")
+    print(f"{what}: hashing and ingest {ours(*READING):.2f} s; Polars {theirs:.2f} s")
     report("  ingest / Polars", ours(*READING) / theirs, at_most=at_most)
     return ours(*INGEST)
 

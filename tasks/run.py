@@ -1,6 +1,6 @@
 """One computation of a study: its settings and its input files, and the tables that its stages add."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Generic, TypeVar
 
@@ -60,9 +60,10 @@ class Run(Generic[StudyT]):
         self.lineage.read_files(file.name for file in files)
         return files
 
-    def record_extracts(self, key: str, extracts: dict[str, str]) -> None:
-        """Record the hash of the extract of each bulk file of a key. `extracts` has the hashes by file name."""
-        self.inputs = [replace(f, extract=extracts[f.name]) if f.key == key else f for f in self.inputs]
+    def record_extracts(self, key: str, ingested: Iterable[InputFile]) -> None:
+        """Put these files, which have their hashes and their extracts, in the place of the bulk files of a key."""
+        by_name = {file.name: replace(file, key=key) for file in ingested}
+        self.inputs = [by_name[file.name] if file.key == key else file for file in self.inputs]
 
     def table(self, name: str) -> pd.DataFrame:
         """Return a table of an earlier stage that was not passed as an argument."""

@@ -40,7 +40,7 @@ def run_variant(run: Run[StudyT], stages: Callable[[Run[StudyT]], ResultT], case
         trial.reusable, trial.memo = run.reusable, run.memo
         result = stages(trial)
     for key in keys.keys() & trial.study.bulk_inputs():
-        run.record_extracts(keys[key], {file.name: str(file.extract) for file in trial.inputs if file.key == key})
+        run.record_extracts(keys[key], [file for file in trial.inputs if file.key == key])
     for key in keys.values():
         run.files(key)  # This records the variant's own files among those that the stage rests on.
     return trial, result

@@ -16,7 +16,7 @@ from searoom.readers.ais.sources import read_blocks
 from searoom.readers.unpack import UnreadableError
 from searoom.studies.base import TableSettings
 from searoom.studies.loader import load_study
-from searoom.tasks.bridge.ais.ingest import extract_settings_of
+from searoom.tasks.bridge.ais.extracting import extract_settings_of
 
 import ais_support
 from ais_support import write_ais

@@ -76,14 +76,15 @@ def _assess(source: StudyFile, results: Results, force: bool, settle_seconds: fl
     """Compute and publish a run under the study's lock, unless the latest run has the same fingerprint."""
     study = source.study
     with new_draft(results, study.name) as draft:
+        may_be_unchanged = bool(draft.previous) and not force
 
         def take_inputs() -> list[InputFile]:
             draft.drop_inputs()
-            return gather(source, results, draft.copy_input, rehash=force)
+            return gather(source, results, draft.copy_input, rehash=force, hash_later=not may_be_unchanged)
 
         started = time.perf_counter()
         inputs = when_settled(source, settle_seconds, take_inputs)
-        if not force and (latest := results.unchanged(study.name, fingerprint(study, inputs))):
+        if may_be_unchanged and (latest := results.unchanged(study.name, fingerprint(study, inputs))):
             return result_of(*latest, status="unchanged")
         study_file = draft.copy_input("study", source.path.name, source.content)
         run = Run(study, str(source.path), inputs, results)
@@ -97,7 +98,7 @@ def check(source: StudyFile, pipeline: Pipeline) -> list[Finding]:
     """Run only the first stages of a study, with no server and no results folder, and return the warnings."""
     with tempfile.TemporaryDirectory() as scratch:
         results = Results.at(scratch)
-        run = Run(source.study, str(source.path), gather(source, results), results)
+        run = Run(source.study, str(source.path), gather(source, results, hash_later=True), results)
         pipeline.intake(run)
         for _ in run_variants(run, pipeline.intake, cases(run.study)):
             pass

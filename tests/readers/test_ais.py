@@ -16,7 +16,7 @@ from searoom.readers.ais import extract as extracting
 from searoom.readers.ais import kept, sources, tally
 from searoom.readers.ais.ship_types import ship_type
 from searoom.studies.loader import load_study
-from searoom.tasks.bridge.ais.ingest import extract_settings_of
+from searoom.tasks.bridge.ais.extracting import extract_settings_of
 
 from ais_support import FIXES, HOUR, NOAA, as_csv, assess, fix, has_the_two_transits, passage, write_ais
 from support import errors_of

@@ -5,6 +5,9 @@ from pathlib import Path
 
 __all__: list[str] = []
 
+NOT_HASHED = ""
+"""The hash of a bulk file that is still to be hashed by its ingest. No manifest can hold this value."""
+
 
 @dataclass(frozen=True)
 class InputFile:

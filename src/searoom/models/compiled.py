@@ -22,3 +22,8 @@ def compiled(function: FunctionT) -> FunctionT:
 def compiled_part(function: FunctionT) -> FunctionT:
     """Return a function that only compiled functions call. It needs no entry from Python, so it compiles faster."""
     return register_jitable(error_model="numpy", no_cfunc_wrapper=True)(function)
+
+
+def inlined(function: FunctionT) -> FunctionT:
+    """Return a small function whose code is put into each compiled function that calls it, which saves the call."""
+    return cast(FunctionT, numba.njit(error_model="numpy", forceinline=True, no_cpython_wrapper=True)(function))

@@ -4,17 +4,18 @@ import hashlib
 import json
 import os
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
-from searoom.inputs.file import InputFile
+from searoom.inputs.file import NOT_HASHED, InputFile
 from searoom.inputs.limits import MOST_BYTES
 from searoom.messages.findings import Finding, StudyError
 from searoom.messages.progress import announce
 from searoom.store.durable import write_whole
-from searoom.store.hashing import changed_while_read, digest_of, identify, sha256_of, stamp_of, unreadable
+from searoom.store.hashing import Stamp, changed_while_read, digest_of, identify, sha256_of, stamp_of, unreadable
 from searoom.store.results import Results
 from searoom.studies.loader import StudyFile
 
@@ -29,29 +30,48 @@ WORKERS = min(os.cpu_count() or 1, 8)
 """The number of threads or processes that share parallel work."""
 
 
-def _identify_bulk(results: Results, rehash: bool, key: str, name: str, path: Path) -> InputFile:
-    """Return a bulk file with its hash. The hash of a large file is reused while the file's stamp is unchanged."""
+def _is_reliable(stamp: Stamp) -> bool:
+    """Return whether any later writing to a file is sure to change this stamp."""
+    # Unlike the time of modification, the time of change cannot be set back. Windows has no time of change.
+    return os.name != "nt" and time.time() - stamp.changed_ns / 1e9 > SETTLED_SECONDS
+
+
+def _hash_record(results: Results, path: Path) -> Path:
+    return results.root / "cache" / "hashes" / digest_of(str(path))
+
+
+def _listed(results: Results, rehash: bool, key: str, name: str, path: Path) -> InputFile:
+    """Return a bulk file without reading it. It has its hash only if that is recorded for the file's present stamp."""
     path = path.resolve()
-    hash_record = results.root / "cache" / "hashes" / digest_of(str(path))
     try:
         stamp = stamp_of(path)
-        # Unlike the time of modification, the time of change cannot be set back. Windows has no time of change.
-        is_reliable = os.name != "nt" and time.time() - stamp.changed_ns / 1e9 > SETTLED_SECONDS
-        is_large = stamp.size >= REMEMBERED_FROM_BYTES
-        if is_reliable and is_large and not rehash:
-            with suppress(OSError, ValueError, TypeError):
-                digest, recorded_stamp = json.loads(hash_record.read_bytes())
-                if tuple(recorded_stamp) == stamp:
-                    return InputFile(key, name, path, digest, stamp.size, bulk=True, stamp=stamp)
-        digest = sha256_of(path)
-        is_reliable = is_reliable and stamp_of(path) == stamp
     except OSError as error:
         raise unreadable(name, error) from None
-    if is_reliable and is_large:
+    if _is_reliable(stamp) and stamp.size >= REMEMBERED_FROM_BYTES and not rehash:
+        with suppress(OSError, ValueError, TypeError):
+            digest, recorded_stamp = json.loads(_hash_record(results, path).read_bytes())
+            if tuple(recorded_stamp) == stamp:
+                return InputFile(key, name, path, digest, stamp.size, bulk=True, stamp=stamp)
+    return InputFile(key, name, path, NOT_HASHED, stamp.size, bulk=True)
+
+
+def with_hash(file: InputFile, results: Results) -> InputFile:
+    """Return a bulk file with its hash. The hash of a large file is recorded for later runs."""
+    if file.sha256 != NOT_HASHED:
+        return file
+    try:
+        stamp = stamp_of(file.path)
+        is_reliable = _is_reliable(stamp)
+        digest = sha256_of(file.path)
+        is_reliable = is_reliable and stamp_of(file.path) == stamp
+    except OSError as error:
+        raise unreadable(file.name, error) from None
+    if is_reliable and stamp.size >= REMEMBERED_FROM_BYTES:
         with suppress(OSError):  # Without the record the file is only hashed again.
-            hash_record.parent.mkdir(parents=True, exist_ok=True)
-            hash_record.write_text(json.dumps([digest, stamp]))
-    return InputFile(key, name, path, digest, stamp.size, bulk=True, stamp=stamp if is_reliable else None)
+            record = _hash_record(results, file.path)
+            record.parent.mkdir(parents=True, exist_ok=True)
+            record.write_text(json.dumps([digest, stamp]))
+    return replace(file, sha256=digest, size=stamp.size, stamp=stamp if is_reliable else None)
 
 
 def _refuse_oversize(name: str, path: Path) -> None:
@@ -64,29 +84,35 @@ def _refuse_oversize(name: str, path: Path) -> None:
 
 
 def gather(
-    source: StudyFile, results: Results, take: Callable[[str, str, Path], InputFile] = identify, rehash: bool = False
+    source: StudyFile,
+    results: Results,
+    take: Callable[[str, str, Path], InputFile] = identify,
+    rehash: bool = False,
+    hash_later: bool = False,
 ) -> list[InputFile]:
     """Return every data file of a study with its hash.
 
     `take` is called with the key, name and path of each file that is not bulk. With `rehash`, no recorded hash is
-    reused.
+    reused. With `hash_later`, the study's own bulk files may be left `NOT_HASHED`. Their ingest then hashes each just
+    before reading it, so that an archive that is larger than the memory comes from the disk only once.
     """
     files = list(source.data_files())
     _, bulk_keys = source.inputs
-    bulk = [(key, name, path) for key, name, path in files if key in bulk_keys]
     for key, name, path in files:
         if key not in bulk_keys:
             _refuse_oversize(name, path)
-    hashed = {}
+    bulk = {file: _listed(results, rehash, *file) for file in files if file[0] in bulk_keys}
+    later = source.study.bulk_inputs() if hash_later else {}
+    due = [file for file, listed in bulk.items() if listed.sha256 == NOT_HASHED and listed.key not in later]
     pool = ThreadPoolExecutor(WORKERS)
     try:
-        results_in_order: Iterable[InputFile] = pool.map(lambda file: _identify_bulk(results, rehash, *file), bulk)
-        for done, (file, result) in enumerate(zip(bulk, results_in_order, strict=True), 1):
-            announce(f"{source.study.name}: hashing files", done, len(bulk))
-            hashed[file] = result
+        hashed = pool.map(lambda file: with_hash(bulk[file], results), due)
+        for done, (file, result) in enumerate(zip(due, hashed, strict=True), 1):
+            announce(f"{source.study.name}: hashing files", done, len(due))
+            bulk[file] = result
     finally:
         pool.shutdown(cancel_futures=True)
-    return [hashed.get(file) or take(*file) for file in files]
+    return [bulk.get(file) or take(*file) for file in files]
 
 
 def require_unchanged(file: InputFile) -> None:
@@ -109,9 +135,12 @@ def known_extract(results: Results, recipe: str) -> str | None:
 
 
 def store_extract(results: Results, recipe: str, content: bytes) -> str:
-    """Store an extract and return its hash. It is stored before its run, so that an interrupted ingest can resume."""
+    """Store an extract and return its hash. It is stored before its run, so that an interrupted ingest can resume.
+
+    The extract is forced onto the disk only when its run is published. Until then, its hash shows any damage.
+    """
     digest = hashlib.sha256(content).hexdigest()
-    write_whole(results.stored_input(digest), content, results.work)
+    write_whole(results.stored_input(digest), content, results.work, flushed=False)
     pointer = results.root / "cache" / "extracts" / recipe
     pointer.parent.mkdir(parents=True, exist_ok=True)
     pointer.write_text(digest)  # If this is cut short it points nowhere, and the file is read again.

@@ -68,7 +68,8 @@ class Draft:
             stored = self.results.stored_input(copy.name)
             if not (stored.is_file() and sha256_of(stored) == copy.name):
                 move(copy, stored)
-        for path in self.folder.rglob("*"):
+        extracts = {self.results.stored_input(file.stored) for file in manifest.inputs if file.extract_sha256}
+        for path in [*extracts, *{extract.parent for extract in extracts}, *self.folder.rglob("*")]:
             flush(path)
         move(self.folder, self.destination)
         return self.destination

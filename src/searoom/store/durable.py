@@ -26,12 +26,19 @@ def flush(path: Path) -> None:
         os.close(descriptor)
 
 
-def write_whole(path: Path, content: bytes, scratch: Path) -> None:
-    """Write a file so that a reader sees the old content or the new. `scratch` is a folder on the same disk."""
+def write_whole(path: Path, content: bytes, scratch: Path, *, flushed: bool = True) -> None:
+    """Write a file so that a reader sees the old content or the new. `scratch` is a folder on the same disk.
+
+    If the file is not `flushed`, a power cut may still damage it.
+    """
     scratch.mkdir(parents=True, exist_ok=True)
     partial = scratch / f"{uuid.uuid4().hex}.partial"
     try:
         partial.write_bytes(content)
-        move(partial, path)
+        if flushed:
+            move(partial, path)
+        else:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)

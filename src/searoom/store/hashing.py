@@ -3,6 +3,7 @@
 import hashlib
 import json
 import platform
+import threading
 from collections.abc import Iterable
 from functools import cache
 from importlib import metadata
@@ -40,12 +41,20 @@ LIBRARIES = (
 """The libraries whose versions a manifest records. A new version of any of them makes a new run."""
 _PACKAGES = ("searoom", "searoom.data", "searoom.expectations", "searoom.flows", "searoom.tasks")
 _CODE_SUFFIXES = (".py", ".html", ".css")
+_PIECE_BYTES = 1 << 22
+"""A file is hashed in large pieces, since after each piece its thread must wait for the interpreter's lock."""
+_of_thread = threading.local()
 
 
 def sha256_of(path: Path) -> str:
     """Return the SHA-256 of a file's content."""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    if not hasattr(_of_thread, "buffer"):
+        _of_thread.buffer = memoryview(bytearray(_PIECE_BYTES))
+    digest = hashlib.sha256()
+    with path.open("rb", buffering=0) as file:
+        while size := file.readinto(_of_thread.buffer):
+            digest.update(_of_thread.buffer[:size])
+    return digest.hexdigest()
 
 
 def digest_of(value: Any) -> str:

@@ -1,5 +1,6 @@
 """The stage that cuts each AIS file down to the fixes near the bridge. Each file is read only once."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,30 +9,26 @@ import pandas as pd
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 from prefect.context import FlowRunContext
+from prefect.task_runners import ThreadPoolTaskRunner
 
 from searoom.inputs.file import InputFile
 from searoom.messages.findings import Finding, StudyError, counted, quoted
 from searoom.messages.progress import announce
-from searoom.models.tracks.fixes import Rules
 from searoom.readers.ais import tally
-from searoom.readers.ais.extract import ExtractSettings, Summary, extract, read_summary
-from searoom.store.bulk import known_extract, require_unchanged, store_extract
-from searoom.store.hashing import code_digest, digest_of
-from searoom.store.results import Results
+from searoom.readers.ais.extract import ExtractSettings, Summary, read_summary
+from searoom.store.bulk import WORKERS
 from searoom.store.schemas.ais import AIS_FILES
-from searoom.studies.base import TableSettings
 from searoom.studies.bridge import BridgeStudy
-from searoom.studies.bridge.ais import RULE_KEYS
 from searoom.studies.when import When
+from searoom.tasks.bridge.ais.extracting import Extracting, extract_settings_of
 from searoom.tasks.bridge.period import missing_records
 from searoom.tasks.run import Run
 from searoom.tasks.stage import stage
-from searoom.units import KNOT
 
-FEWEST_TASKS = 12
-"""The files are divided among at least this many tasks, so that all workers stay busy."""
-TASK_BYTES = 1 << 27
-"""Small files share one task up to this size."""
+FEWEST_ON_A_CLUSTER = 12
+"""On a cluster the files are divided among at least this many tasks, so that all workers stay busy."""
+TASK_BYTES = 1 << 29
+"""Small files share one task up to about this size, since a task costs as much time as reading 30 MB."""
 
 
 @dataclass(frozen=True)
@@ -51,74 +48,40 @@ class AisExtracts:
         self.settings, self.extracts, self.files = settings, extracts, files
 
 
-def extract_settings_of(study: BridgeStudy) -> ExtractSettings:
-    """Return the settings that an extract depends on. A change of any other setting needs no new reading."""
-    traffic, line = study.traffic, study.bridge.line
-    assert line
-    gap, top_speed, least_speed, clear_distance = (getattr(traffic, key) for key in RULE_KEYS)
-    rules = Rules(60 * gap, KNOT * top_speed, KNOT * least_speed, clear_distance)
-    table = TableSettings(**{key: getattr(traffic, key) for key in TableSettings.model_fields})
-    return ExtractSettings(line, rules, table, traffic.time_zone)
-
-
-@dataclass(frozen=True)
-class Job:
-    """A file to read, and the key under which its extract is remembered."""
-
-    file: InputFile
-    key: str
-
-
-def _extract_file(job: Job, settings: ExtractSettings, results: Results) -> str | Finding:
-    """Read one file and store its extract. Return the extract's hash, or the reason why there is none."""
-    content = extract(job.file.path, settings)
-    try:
-        require_unchanged(job.file)
-    except StudyError as error:
-        return error.findings[0]
-    return store_extract(results, job.key, content)
-
-
 class Batch:
     """The work of one task. It is no dataclass, so that Prefect does not search it for futures."""
 
-    def __init__(self, jobs: list[Job], settings: ExtractSettings, results: Results) -> None:
-        self.jobs, self.settings, self.results = jobs, settings, results
-        self.label = jobs[0].file.name
-        if len(jobs) > 1:
-            self.label += f" and {len(jobs) - 1} more"
+    def __init__(self, files: list[InputFile], extracting: Extracting) -> None:
+        self.files, self.extracting = files, extracting
+        self.label = files[0].name
+        if len(files) > 1:
+            self.label += f" and {len(files) - 1} more"
 
 
 @task(name="extract", task_run_name="extract {batch.label}", cache_policy=NO_CACHE, persist_result=False)
-def extract_files(batch: Batch) -> list[str | Finding]:
-    """Read some files and store each extract at once. Return each extract's hash, or the reason why there is none."""
-    return [_extract_file(job, batch.settings, batch.results) for job in batch.jobs]
+def extract_files(batch: Batch) -> "Outcomes":
+    """Read some files, and store each extract at once."""
+    return Outcomes([batch.extracting.ingested(file) for file in batch.files])
+
+
+class Outcomes:
+    """For each file of a batch, the file with its extract, or the reason why there is none."""
+
+    def __init__(self, each: list[InputFile | Finding]) -> None:
+        self.each = each
 
 
 @stage("ingest", reads=["traffic", "bridge.start", "bridge.end"])
 def ingest_ais(run: Run[BridgeStudy]) -> AisExtracts:
     """Return the extract of every AIS file. Only the files that have no stored extract are read."""
     run.log.mark_default_used(When.AIS)
-    settings, files = extract_settings_of(run.study), run.files("traffic.files")
-    code = code_digest("searoom/readers/", "searoom/models/tracks/")
-    basis = [repr(settings.line), repr(settings.rules), settings.table.model_dump(), settings.time_zone, code]
-    keys = {file.sha256: digest_of([file.sha256, basis]) for file in files}
+    settings = extract_settings_of(run.study)
+    files = _with_extracts(run, Extracting(settings, run.results))
+    run.record_extracts("traffic.files", files)
     first_by_hash: dict[str, InputFile] = {}
     for file in files:
         first_by_hash.setdefault(file.sha256, file)
     distinct = list(first_by_hash.values())
-    stored = {file.sha256: file.extract or known_extract(run.results, keys[file.sha256]) for file in distinct}
-    missing = [Job(file, keys[file.sha256]) for file in distinct if not stored[file.sha256]]
-    faults = []
-    for done, (job, made) in enumerate(zip(missing, _extract_all(run, missing, settings), strict=True), 1):
-        announce(f"{run.study.name}: reading AIS files", done, len(missing))
-        if isinstance(made, Finding):
-            faults.append(made)
-        else:
-            stored[job.file.sha256] = made
-    if faults:
-        raise StudyError(*faults)
-    run.record_extracts("traffic.files", {file.name: str(stored[file.sha256]) for file in files})
     if len(distinct) < len(files):
         run.log.note(
             f"Files that are copies of others are read once: {len(files) - len(distinct):,} of {len(files):,}."
@@ -126,7 +89,7 @@ def ingest_ais(run: Run[BridgeStudy]) -> AisExtracts:
 
     extracts = []
     for file in distinct:
-        path = run.results.stored_input(str(stored[file.sha256]))
+        path = run.results.stored_input(str(file.extract))
         summary, rows = read_summary(path)
         extracts.append(Extract(file.name, path, rows, summary))
     _refuse_or_skip(run, extracts)
@@ -135,30 +98,45 @@ def ingest_ais(run: Run[BridgeStudy]) -> AisExtracts:
     return AisExtracts(settings, extracts, run.add_table(AIS_FILES, _files_table(extracts)))
 
 
-def _batches(jobs: list[Job]) -> Iterator[list[Job]]:
-    """Yield the files of each task. Small files share a task, since a task costs as much as reading several
-    megabytes.
-    """
-    most = min(sum(job.file.size for job in jobs) / FEWEST_TASKS, TASK_BYTES)
-    batch: list[Job] = []
-    size = 0
-    for job in jobs:
-        if batch and size + job.file.size > most:
-            yield batch
-            batch, size = [], 0
-        batch.append(job)
-        size += job.file.size
-    yield batch
+def _with_extracts(run: Run[BridgeStudy], extracting: Extracting) -> list[InputFile]:
+    """Return the study's AIS files, each with its hash and its extract."""
+    files = {file.name: extracting.looked_up(file) for file in run.files("traffic.files")}
+    missing, faults = [file for file in files.values() if not file.extract], []
+    for done, outcome in enumerate(_extract_all(run, missing, extracting), 1):
+        announce(f"{run.study.name}: reading AIS files", done, len(missing))
+        if isinstance(outcome, Finding):
+            faults.append(outcome)
+        else:
+            files[outcome.name] = outcome
+    if faults:
+        raise StudyError(*faults)
+    return list(files.values())
 
 
-def _extract_all(run: Run[BridgeStudy], jobs: list[Job], settings: ExtractSettings) -> Iterator[str | Finding]:
+def _batches(files: list[InputFile], workers: int) -> list[list[InputFile]]:
+    """Return the files of each task, in their order. Each worker gets about the same number of bytes."""
+    total = sum(file.size + 1 for file in files)
+    tasks = workers * math.ceil(total / (workers * TASK_BYTES))
+    batches: dict[int, list[InputFile]] = {}
+    before = 0
+    for file in files:
+        batches.setdefault(tasks * (before + file.size // 2) // total, []).append(file)
+        before += file.size + 1
+    return list(batches.values())
+
+
+def _extract_all(
+    run: Run[BridgeStudy], files: list[InputFile], extracting: Extracting
+) -> Iterator[InputFile | Finding]:
     """Return the outcome for each file. Inside a flow the files are read by Prefect tasks, side by side."""
-    if jobs:
-        announce(f"{run.study.name}: reading AIS files", 0, len(jobs))
-    if not (jobs and FlowRunContext.get()):
-        return (_extract_file(job, settings, run.results) for job in jobs)
-    futures = extract_files.map([Batch(some, settings, run.results) for some in _batches(jobs)])
-    return (made for future in futures for made in future.result())
+    if files:
+        announce(f"{run.study.name}: reading AIS files", 0, len(files))
+    flow_run = FlowRunContext.get()
+    if not (files and flow_run):
+        return map(extracting.ingested, files)
+    workers = WORKERS if isinstance(flow_run.task_runner, ThreadPoolTaskRunner) else FEWEST_ON_A_CLUSTER
+    futures = extract_files.map([Batch(some, extracting) for some in _batches(files, workers)])
+    return (outcome for future in futures for outcome in future.result().each)
 
 
 def _refuse_or_skip(run: Run[BridgeStudy], extracts: list[Extract]) -> None:

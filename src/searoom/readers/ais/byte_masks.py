@@ -4,6 +4,7 @@ Numba does not turn such a search into vector instructions by itself. These func
 and LLVM chooses the instructions that the processor has.
 """
 
+import sys
 from collections.abc import Callable
 from typing import Any, cast
 
@@ -13,6 +14,8 @@ from numba.extending import intrinsic
 
 WINDOW = 64
 """The number of bytes that are searched at once."""
+WORD = 8
+"""The number of bytes in one whole number."""
 
 
 def _instruction(define: Callable[..., Any]) -> Callable[..., Any]:
@@ -46,6 +49,19 @@ def places_of(_typing: Any, text: Any, start: Any, byte: Any) -> Any:
         return builder.bitcast(is_equal, ir.IntType(WINDOW))
 
     return types.int64(text, types.intp, types.uint8), generate
+
+
+@_instruction
+def word_before(_typing: Any, text: Any, end: Any) -> Any:
+    """Return the eight bytes before `text[end]` as one number, whose lowest byte is the first of them."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        start = builder.sub(arguments[1], arguments[1].type(WORD))
+        address = builder.bitcast(builder.gep(arguments[0], [start]), ir.IntType(64).as_pointer())
+        word = builder.load(address, align=1)
+        return word if sys.byteorder == "little" else builder.bswap(word)
+
+    return types.int64(text, types.intp), generate
 
 
 @_instruction

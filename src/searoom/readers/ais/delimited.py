@@ -26,6 +26,7 @@ from searoom.readers.unpack import UnreadableError
 _DANISH_ROW = re.compile(rb"\d\d[/-]\d\d[/-]\d{4} [\d:]{8}([,;])(Class [AB]|Base Station|AtoN)\1")
 _GATHERED_BYTES = 1 << 23
 _BYTES_FOR_THREADS = 1 << 21
+_NO_CELLS = pa.array([], pa.string())
 _NO_VALUE = ["", "NA", "N/A", "NaN", "nan", "None", "NULL", "null"]
 
 
@@ -35,11 +36,24 @@ def _cells(line: bytes, delimiter: str) -> list[str]:
     return next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
 
 
-@lru_cache(16)
 def _best_header(lines: tuple[bytes, ...], recogniser: Recogniser) -> tuple[str, Header]:
-    """Return the delimiter and the best header among some lines. Daily files have the same one, so it is remembered."""
+    """Return the delimiter and the best header among some lines."""
     delimiter = choose_delimiter(b"\n".join(lines).decode(errors="replace").replace("\r", ""), recogniser)
     return delimiter, recogniser.best_header([_cells(line, delimiter) for line in lines])
+
+
+@lru_cache(16)
+def _header_among(lines: tuple[bytes, ...], recogniser: Recogniser) -> tuple[str, Header, Layout]:
+    """Return the delimiter, the best header among some lines and its layout, or refuse that header."""
+    delimiter, header = _best_header(lines, recogniser)
+    return delimiter, header, Layout.of(header, recogniser)
+
+
+@lru_cache(16)
+def _header_alone(line: bytes, recogniser: Recogniser) -> tuple[str, Header, Layout] | None:
+    """Return the same for a line that is a faultless header. Daily files have the same one, so it is remembered."""
+    _, header = _best_header((line,), recogniser)
+    return None if any(recogniser.faults(header)) else _header_among((line,), recogniser)
 
 
 class DelimitedReader:
@@ -128,10 +142,8 @@ class DelimitedReader:
             self._layout = Layout.of(self._recogniser.header(0, names), self._recogniser)
             return piece, 0
         # Nearly every file opens with its header, and searching on for a better one is slow.
-        self._delimiter, header = _best_header((lines[0],), self._recogniser)
-        if any(self._recogniser.faults(header)):
-            self._delimiter, header = _best_header(tuple(lines), self._recogniser)
-        self._layout = Layout.of(header, self._recogniser)
+        found = _header_alone(lines[0], self._recogniser) or _header_among(tuple(lines), self._recogniser)
+        self._delimiter, header, self._layout = found
         self._marker = (self._layout.headers.get("mmsi") or self._layout.headers["imo"]).encode().lower()
         self._layouts[lines[header.position].strip()] = self._layout
         above = lines[: header.position + 1]
@@ -139,7 +151,7 @@ class DelimitedReader:
 
     def _empty(self) -> pa.Table:
         """Return a table with the layout's columns and no rows."""
-        return pa.table({name: pa.array([], pa.string()) for name in self._layout.indices})
+        return pa.table(dict.fromkeys(self._layout.indices, _NO_CELLS))
 
     def _parse(self, piece: bytes, typed: bool) -> pa.Table:
         """Return the rows of a piece. If `typed`, its positions must be plain numbers."""

@@ -19,6 +19,9 @@ from searoom.readers.ais.summary import ExtractSettings as ExtractSettings
 from searoom.readers.ais.summary import Summary as Summary
 from searoom.readers.unpack import DAMAGE, UnreadableError
 
+_ROWS_FOR_ZSTD = 1000
+"""For fewer rows, starting zstd takes longer than all the rest of the writing."""
+
 
 def extract(path: Path, settings: ExtractSettings) -> bytes:
     """Return the extract of a file. The extract of a file that cannot be read has no rows, and its summary says why."""
@@ -34,7 +37,8 @@ def extract(path: Path, settings: ExtractSettings) -> bytes:
         )
     sink = pa.BufferOutputStream()
     table = records.replace_schema_metadata({"summary": json.dumps(vars(summary), sort_keys=True)})
-    pq.write_table(table, sink, compression="zstd", write_statistics=False, use_dictionary=["name", "identifier"])
+    packing = "zstd" if len(table) > _ROWS_FOR_ZSTD else "snappy"
+    pq.write_table(table, sink, compression=packing, write_statistics=False, use_dictionary=["name", "identifier"])
     return bytes(sink.getvalue())
 
 

@@ -91,6 +91,8 @@ def _shows_ais(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bool:
 
 def text_format(head: bytes) -> str:
     """Return "JSON", "NMEA" or "CSV" for the start of a text in UTF-8."""
+    if not (b"{" in head or b"[" in head or b"!" in head or b"$" in head):
+        return "CSV"
     lines = head[:HEAD_BYTES].splitlines()
     with_sentences = [line for line in lines if b"VD" in line and _SENTENCE.search(line)]
     # JSON may quote sentences, and gpsd opens a log of bare sentences with a few lines of JSON.

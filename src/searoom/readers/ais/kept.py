@@ -48,7 +48,7 @@ class KeptRecords:
     def finish(self) -> pa.Table:
         """Return all the records that are kept."""
         self._thin()
-        return pa.concat_tables([SCHEMA.empty_table(), *self._thinned])
+        return pa.concat_tables(self._thinned or [SCHEMA.empty_table()])
 
     def _thin(self) -> None:
         """Drop those of the fresh records that cannot bear on a crossing or on a vessel's size."""

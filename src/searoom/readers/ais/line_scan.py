@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from searoom.models.arrays import Floats
-from searoom.models.compiled import compiled
-from searoom.readers.ais.byte_masks import WINDOW, count_bits, lowest_bit, places_of, pointer_to
+from searoom.models.compiled import compiled, inlined
+from searoom.readers.ais.byte_masks import WINDOW, WORD, count_bits, lowest_bit, places_of, pointer_to, word_before
 
 TIME_BYTES = len("2024-03-14T00:57:30")
 
 _NEWLINE, _RETURN, _QUOTE, _HASH, _ZERO, _NINE, _POINT, _MINUS, _COLON, _SLASH, _SPACE, _T = b'\n\r"#09.-:/ T'
 _CLASS = np.frombuffer(b"Class ", np.uint8)
+_EACH_BYTE = 0x0101010101010101
 _MOST_DIGITS = 15
 """A float holds this many digits exactly, so that one division gives the correctly rounded number."""
 _POWERS_OF_TEN = np.array([float(10**power) for power in range(_MOST_DIGITS + 1)])
@@ -89,7 +90,7 @@ def scan_lines(
     return far, rest_size, odd_size, (south, north), (west, east)
 
 
-@compiled
+@inlined
 def _is_far(lat: float, lon: float, box: Box) -> bool:
     """Return whether a position is a place on the Earth, and is outside the box."""
     if not (abs(lat) <= 90 and abs(lon) <= 180) or (lat == 0 and lon == 0):
@@ -98,7 +99,7 @@ def _is_far(lat: float, lon: float, box: Box) -> bool:
     return (abs(lat - box.lat) > box.half_lat) | (min(east, 360 - east) > box.half_lon)
 
 
-@compiled
+@inlined
 def _copy(text: Any, start: int, end: int, target: Any, place: int) -> int:
     """Copy some bytes to a place in `target`, and return their number."""
     for step in range(end - start):
@@ -106,20 +107,23 @@ def _copy(text: Any, start: int, end: int, target: Any, place: int) -> int:
     return end - start
 
 
-@compiled
+@inlined
 def _split(text: Any, size: int, start: int, delimiter: int, width: int, wanted: int, ends: Any) -> tuple[int, int]:
     """Return where a line ends, and where the next one starts. The end is -1 if the line does not have `width` cells,
     or has an unusual byte.
 
-    For the first `wanted` cells, cell i lies between the places `ends[i]` and `ends[i + 1]`. The last lines of a text,
-    for which no whole window is left, count as one unusual line.
+    For the first `wanted` cells, cell i lies between the places `ends[i]` and `ends[i + 1]`. A text that is shorter
+    than one window counts as one unusual line.
     """
     ends[0] = start - 1
     found, noted, unusual, first_return = 1, 1, 0, size
     window = start
-    while window + WINDOW <= size:
-        newlines = places_of(text, window, _NEWLINE)
-        in_line = (newlines - 1) & ~newlines
+    while window < size and size >= WINDOW:
+        # The last window is moved back so that it ends with the text. The bytes that it then repeats are left out.
+        repeated = max(window + WINDOW - size, 0)
+        window -= repeated
+        newlines = places_of(text, window, _NEWLINE) & (-1 << repeated)
+        in_line = (newlines - 1) & ~newlines & (-1 << repeated)
         unusual |= (places_of(text, window, _QUOTE) | places_of(text, window, 0)) & in_line
         returns = places_of(text, window, _RETURN) & in_line
         if returns:
@@ -140,7 +144,7 @@ def _split(text: Any, size: int, start: int, delimiter: int, width: int, wanted:
     return -1, size
 
 
-@compiled
+@inlined
 def _is_vessel(text: Any, start: int, end: int) -> bool:
     """Return whether a cell that names the kind of station is empty, a single letter, or such as "Class A"."""
     if end - start <= 1:
@@ -151,9 +155,41 @@ def _is_vessel(text: Any, start: int, end: int) -> bool:
     return is_class
 
 
-@compiled
+@inlined
+def _digits(word: int, count: int) -> int:
+    """Return the number in the last 1 to 8 bytes of a word, or -1 if they are not all digits."""
+    unused = 8 * (WORD - count)
+    digits = (word ^ (_ZERO * _EACH_BYTE)) >> unused << unused
+    if (digits | (digits + 6 * _EACH_BYTE)) & ~(0x0F * _EACH_BYTE):
+        return -1
+    pairs = (10 * digits + (digits >> 8)) & 0x00FF00FF00FF00FF
+    fours = (100 * pairs + (pairs >> 16)) & 0x0000FFFF0000FFFF
+    return (10_000 * fours + (fours >> 32)) & 0xFFFFFFFF
+
+
+@inlined
 def _decimal(text: Any, start: int, end: int) -> float:
-    """Return the number in a cell such as -79.99404, or NaN."""
+    """Return the number in a cell such as -79.99404, or NaN.
+
+    A usual position is read eight bytes at once, since a loop over digits of varying number is slow.
+    """
+    is_negative = text[start] == _MINUS
+    first = start + is_negative
+    point = first + 2 + (text[first + 2] != _POINT) if end - first > 3 else end
+    decimals = end - point - 1
+    if first < WORD or not 0 < decimals <= WORD or text[point] != _POINT:
+        return _any_decimal(text, start, end)
+    whole, fraction = _digits(word_before(text, point), point - first), _digits(word_before(text, end), decimals)
+    if (whole | fraction) < 0:
+        return np.nan
+    scale = _POWERS_OF_TEN[np.uint64(decimals)]
+    size = float((whole * scale + fraction) / scale)
+    return -size if is_negative else size
+
+
+@inlined
+def _any_decimal(text: Any, start: int, end: int) -> float:
+    """Return the number in a cell with any number of digits, or NaN."""
     is_negative = text[start] == _MINUS
     place = start + is_negative
     value, first = np.int64(0), place
@@ -173,14 +209,14 @@ def _decimal(text: Any, start: int, end: int) -> float:
     return -size if is_negative else size
 
 
-@compiled
+@inlined
 def _pair(text: Any, start: int) -> int:
     """Return the number in two digits, or a number far below zero if they are not both digits."""
     tens, units = np.int64(text[start]) - _ZERO, np.int64(text[start + 1]) - _ZERO
     return int(10 * tens + units) if (np.uint64(tens) <= 9) & (np.uint64(units) <= 9) else -100_000
 
 
-@compiled
+@inlined
 def _time(text: Any, start: int, is_day_first: bool) -> float:
     """Return the seconds since 1970 that a clock shows, or NaN."""
     if text[start + 4] == _MINUS and text[start + 7] == _MINUS:

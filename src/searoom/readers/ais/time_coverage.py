@@ -24,7 +24,9 @@ class TimeCoverage:
         seconds, repeat = times
         first, last = seconds.min(), seconds.max()
         self._summary.add_span("time", first, last)
-        counts = np.bincount(_slots(seconds) - int(first / SLOT))
+        slots = _slots(seconds)
+        slots -= int(first / SLOT)
+        counts = np.bincount(slots)
         filled = np.flatnonzero(counts)
         self._by_slot.update(dict(zip((filled + int(first / SLOT)).tolist(), counts[filled].tolist(), strict=True)))
         if repeat.any():
@@ -42,4 +44,4 @@ class TimeCoverage:
 
 def _slots(seconds: Floats) -> Ints:
     """Return the number of each time's slot since 1970."""
-    return (seconds / SLOT).astype(np.int64)
+    return np.divide(seconds, SLOT, out=np.empty(len(seconds), np.int64), casting="unsafe")

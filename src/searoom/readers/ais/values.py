@@ -34,8 +34,9 @@ def numbers(array: pa.Array) -> Floats:
     if not is_text(array):
         return as_floats(array)
     nothing = pa.scalar(None, array.type)
+    is_filled = pc.binary_length(array).cast(pa.bool_())
     try:
-        return as_floats(pc.if_else(pc.equal(pc.binary_length(array), 0), nothing, array))
+        return as_floats(array if is_filled.true_count == len(array) else pc.if_else(is_filled, array, nothing))
     except pa.ArrowInvalid:
         tidy = pc.replace_substring(pc.replace_substring(pc.ascii_trim(array, " \t'\""), ",", "."), "−", "-")
         return as_floats(pc.if_else(pc.match_substring_regex(tidy, _NUMBER), tidy, nothing))

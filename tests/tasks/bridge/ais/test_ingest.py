@@ -8,7 +8,7 @@ import pytest
 
 import searoom
 from searoom.store import bulk
-from searoom.tasks.bridge.ais import ingest
+from searoom.tasks.bridge.ais import extracting
 
 from ais_support import DAY, HOUR, as_csv, assess, passage, write_ais
 from support import errors_of, snapshot, wait_for
@@ -21,8 +21,8 @@ DAYS = [passage(day + 1, day * DAY + HOUR) for day in range(4)]
 @pytest.fixture
 def read(monkeypatch):
     """The names of the files that get read."""
-    names, extract = [], ingest.extract
-    monkeypatch.setattr(ingest, "extract", lambda path, recipe: names.append(path.name) or extract(path, recipe))
+    names, extract = [], extracting.extract
+    monkeypatch.setattr(extracting, "extract", lambda path, recipe: names.append(path.name) or extract(path, recipe))
     return names
 
 
@@ -36,7 +36,7 @@ def test_a_new_file_or_a_new_line_is_all_that_costs_reading(tmp_path, read):
 
 def test_an_interrupted_ingest_resumes(tmp_path, read, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(ingest, "require_unchanged", lambda file: file.name == "ais/02" and signal_interrupt())
+        patch.setattr(extracting, "require_unchanged", lambda file: file.name == "ais/02" and signal_interrupt())
         with pytest.raises(KeyboardInterrupt):
             assess(tmp_path, *DAYS)
     read.clear()
@@ -57,13 +57,13 @@ def test_a_damaged_extract_is_made_again(tmp_path, read):
 
 @pytest.mark.parametrize("settled_seconds", [-1, 1000])
 def test_a_file_that_changes_while_it_is_read_is_refused(tmp_path, monkeypatch, settled_seconds):
-    def extract_while_written(path, recipe, extract=ingest.extract):
+    def extract_while_written(path, recipe, extract=extracting.extract):
         path.write_text(as_csv(DAYS[1] + DAYS[2]))
         return extract(path, recipe)
 
     monkeypatch.setattr(bulk, "SETTLED_SECONDS", settled_seconds)
     with monkeypatch.context() as patch:
-        patch.setattr(ingest, "extract", extract_while_written)
+        patch.setattr(extracting, "extract", extract_while_written)
         assert "changed while it was being read" in errors_of(assess, tmp_path, DAYS[0])[0]
     assert assess(tmp_path, DAYS[0]).transits.mmsi.tolist() == [1]
 
@@ -82,8 +82,8 @@ def test_remembered_hashes_in_a_real_flow(prefect_server, tmp_path, monkeypatch)
     flow_run = {"flow_runs": {"id": {"any_": [manifest["flow_run_id"]]}}}
     wait_for(
         lambda: (
-            "extract ais/03"
-            in [task["name"] for task in prefect_server.post("/task_runs/filter", json=flow_run).json()]
+            "extract ais/00"
+            in [task["name"][:14] for task in prefect_server.post("/task_runs/filter", json=flow_run).json()]
         )
     )
 

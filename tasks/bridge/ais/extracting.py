@@ -1,0 +1,56 @@
+"""Making the extract of one AIS file for one bridge, or finding the extract that was made before."""
+
+from dataclasses import replace
+
+from searoom.inputs.file import NOT_HASHED, InputFile
+from searoom.messages.findings import Finding, StudyError
+from searoom.models.tracks.fixes import Rules
+from searoom.readers.ais.extract import ExtractSettings, extract
+from searoom.store.bulk import known_extract, require_unchanged, store_extract, with_hash
+from searoom.store.hashing import code_digest, digest_of
+from searoom.store.results import Results
+from searoom.studies.base import TableSettings
+from searoom.studies.bridge import BridgeStudy
+from searoom.studies.bridge.ais import RULE_KEYS
+from searoom.units import KNOT
+
+
+def extract_settings_of(study: BridgeStudy) -> ExtractSettings:
+    """Return the settings that an extract depends on. A change of any other setting needs no new reading."""
+    traffic, line = study.traffic, study.bridge.line
+    assert line
+    gap, top_speed, least_speed, clear_distance = (getattr(traffic, key) for key in RULE_KEYS)
+    rules = Rules(60 * gap, KNOT * top_speed, KNOT * least_speed, clear_distance)
+    table = TableSettings(**{key: getattr(traffic, key) for key in TableSettings.model_fields})
+    return ExtractSettings(line, rules, table, traffic.time_zone)
+
+
+class Extracting:
+    """The maker of one bridge's extracts, which it keeps in a results folder."""
+
+    def __init__(self, settings: ExtractSettings, results: Results) -> None:
+        self._settings, self._results = settings, results
+        code = code_digest("searoom/readers/", "searoom/models/tracks/")
+        self._basis = [repr(settings.line), repr(settings.rules), settings.table.model_dump(), settings.time_zone, code]
+
+    def _recipe(self, file: InputFile) -> str:
+        """Return the key under which a file's extract is remembered."""
+        return digest_of([file.sha256, self._basis])
+
+    def looked_up(self, file: InputFile) -> InputFile:
+        """Return a file with its stored extract, if it has one. The file itself is not read."""
+        if file.extract or file.sha256 == NOT_HASHED:
+            return file
+        return replace(file, extract=known_extract(self._results, self._recipe(file)))
+
+    def ingested(self, file: InputFile) -> InputFile | Finding:
+        """Return a file with its hash and its extract, or the reason why it has none."""
+        try:
+            file = self.looked_up(with_hash(file, self._results))
+            if file.extract:
+                return file
+            content = extract(file.path, self._settings)
+            require_unchanged(file)
+        except StudyError as error:
+            return error.findings[0]
+        return replace(file, extract=store_extract(self._results, self._recipe(file), content))

@@ -1,6 +1,7 @@
 """Flows run on the user's own Prefect server if one is configured, and otherwise on an embedded server."""
 
 import atexit
+import ipaddress
 import os
 import shutil
 import subprocess
@@ -135,14 +136,21 @@ def connected(url: str | None = None) -> Iterator[str]:
         yield url
 
 
+def is_loopback(host: str) -> bool:
+    """Return whether a host is this machine's loopback. A name such as 127.example.org is not."""
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
 def bypass_proxy(url: str) -> None:
     """Exempt a server on loopback from any proxy, since a company's proxy cannot reach this machine's loopback."""
     from urllib.request import getproxies
 
     host, proxies = urlsplit(url).hostname or "", getproxies()
     exempt = proxies.pop("no", "")
-    is_loopback = host in ("localhost", "::1") or host.startswith("127.")
-    if is_loopback and proxies and exempt != "*" and host not in exempt.split(","):
+    if is_loopback(host) and proxies and exempt != "*" and host not in exempt.split(","):
         # Python reads the system's proxies on Windows and macOS only while no such variable is set.
         for scheme, proxy in proxies.items():
             os.environ.setdefault(f"{scheme}_proxy", proxy)

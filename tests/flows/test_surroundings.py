@@ -94,3 +94,13 @@ def test_loopback_is_exempt_from_a_proxy_of_the_system_and_other_hosts_are_not(h
         with mock.patch("urllib.request.getproxies", return_value=dict(system)):
             engine.bypass_proxy(f"http://{host}:4200/api")
         assert urllib.request.getproxies_environment() == system | {"no": host}
+
+
+@pytest.mark.parametrize(
+    ("host", "exempt"),
+    [("127.0.0.2", "127.0.0.2"), ("[::1]", "::1"), ("127.example.org", ""), ("127.0.0.1.example.org", "")],
+)
+def test_only_loopback_is_exempt_from_a_proxy(monkeypatch, host, exempt):
+    monkeypatch.setattr(os, "environ", {"http_proxy": "http://127.0.0.1:9"})
+    engine.bypass_proxy(f"http://{host}:4200/api")
+    assert os.environ.get("no_proxy", "") == exempt

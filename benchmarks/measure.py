@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from searoom import telemetry
+from searoom.cores import usable_cores
 
 SEAROOM = [sys.executable, "-m", "searoom"]
 EMPTY_FLOW = "from prefect import flow\n@flow\ndef empty(): pass\nempty()"
@@ -26,7 +27,7 @@ def isolate(folder: Path) -> None:
         SEAROOM_CACHE_DIR=str(folder / "cache"),
         PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS="300",
     )
-    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+    print(f"{usable_cores()} cores, {platform.machine()}, Python {platform.python_version()}")
 
 
 def command(arguments: Sequence[object]) -> Callable[[], object]:

@@ -118,7 +118,7 @@ def test_on_a_dask_cluster_and_with_a_worker_killed(fleet, prefect_server, tmp_p
         assert len(invoke("verify", tmp_path / "killed", "--json").lines) == len(fleet[1])
 
 
-ON_ONE_CORE = "import os, searoom.cli; os.cpu_count = lambda: 1; searoom.cli.main()"
+ON_ONE_CORE = "import os, searoom.cli; os.environ['SEAROOM_CORES'] = '1'; searoom.cli.main()"
 """The command, with one Dask worker however many cores there are. Each worker would import all the libraries."""
 
 

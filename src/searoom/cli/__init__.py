@@ -6,6 +6,8 @@ import typer
 
 import searoom
 from searoom.cli import check, diff, export, history, init, replay, run, schema, serve, verify
+from searoom.cli.terminal import Terminal
+from searoom.cores import limit_libraries
 from searoom.flows.runtime.garbage import collect_less_often
 
 __all__ = ["main"]
@@ -44,6 +46,10 @@ def _options(
     ] = False,
 ) -> None:
     """Take the options that come before the command."""
+    try:
+        limit_libraries()
+    except ValueError as error:
+        raise Terminal().stop(str(error)) from None
 
 
 def main() -> None:

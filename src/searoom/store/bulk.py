@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from searoom.cores import usable_cores
 from searoom.inputs.file import NOT_HASHED, InputFile
 from searoom.inputs.limits import MOST_BYTES
 from searoom.messages.findings import Finding, StudyError
@@ -26,7 +27,7 @@ REMEMBERED_FROM_BYTES = 1_000_000
 SETTLED_SECONDS = 2
 """File times are coarse. A file changed more recently than this could change again and keep its stamp."""
 
-WORKERS = min(os.cpu_count() or 1, 8)
+WORKERS = usable_cores(most_by_default=8)
 """The number of threads or processes that share parallel work."""
 
 

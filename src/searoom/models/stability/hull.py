@@ -1,7 +1,6 @@
 """A hull, and its righting arms when intact or flooded."""
 
 import math
-import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from searoom.cores import usable_cores
 from searoom.models.arrays import Floats, Ints, floats
 from searoom.models.stability import kernel
 from searoom.models.stability.triangle_tree import build_tree
@@ -183,7 +183,7 @@ class DividedHull(Hull):
         def solve(row: int) -> None:
             found[row], states[row] = self._curve(volume, centre, heels, lost[row], start)
 
-        with ThreadPoolExecutor(os.cpu_count()) as pool:
+        with ThreadPoolExecutor(usable_cores()) as pool:
             list(pool.map(solve, range(len(lost))))
         gz, trim, level, gm_long = found.transpose(2, 0, 1)
         return GzCurves(heels, gz, trim, level, gm_long, states)

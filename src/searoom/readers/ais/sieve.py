@@ -4,7 +4,6 @@ Nearly all fixes of a national file are far away, and only their times and posit
 in an extract.
 """
 
-import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -14,6 +13,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from searoom.cores import usable_cores
 from searoom.models.tracks.line import BridgeLine
 from searoom.readers.ais.columns import FarFixes, Layout
 from searoom.readers.ais.line_buffers import scratch
@@ -21,7 +21,7 @@ from searoom.readers.ais.line_buffers import scratch
 WORTHWHILE_FROM_BYTES = 1 << 24
 """The pass is used once a process has been given this much AIS, since its compiled code takes a while to load."""
 
-_THREADS = min(os.cpu_count() or 1, 4)
+_THREADS = min(usable_cores(), 4)
 _PIECES_ALONE = 4
 """A file of so few pieces does not repay its threads. Such files are read side by side."""
 _bytes_given = 0

@@ -21,7 +21,7 @@ from searoom.tasks.bridge.caveats import prepare_caveats
 from searoom.tasks.bridge.conversion import ConvertedTraffic, conversion
 from searoom.tasks.bridge.design import design, validate_results
 from searoom.tasks.bridge.factors import aberrancy, frequency, geometry, impact
-from searoom.tasks.bridge.intake import ingest, validate
+from searoom.tasks.bridge.intake import ingest, record_pier_table, validate
 from searoom.tasks.caveats import try_caveats
 from searoom.tasks.publish import Presenter
 from searoom.tasks.run import Run
@@ -32,6 +32,8 @@ __all__ = ["bridge_flow"]
 
 def intake(run: Run[BridgeStudy]) -> tuple[pd.DataFrame, ConvertedTraffic]:
     """Read and validate the traffic, and turn it into vessels, lanes and classes."""
+    if run.study.pier_table:
+        record_pier_table(run)
     if run.study.traffic.format == "ais":
         extracts = ingest_ais(run)
         found = crossings(run, extracts)

@@ -36,6 +36,7 @@ class ConvertedTraffic(NamedTuple):
 def conversion(run: Run[BridgeStudy], traffic: pd.DataFrame) -> ConvertedTraffic:
     """Give each vessel a tonnage and a size, find what the piers need, and choose classes that show that result."""
     study = run.study
+    run.files("pier_table.files")  # This records that every table from here on rests on the table of piers.
     vessels = vessels_of(run, traffic.assign(toward=directions_of(run, traffic)))
     vessels["class_id"] = first_classes(run, vessels)
     vessels = conform(VESSELS, with_dimensions(run, vessels)[VESSELS.names])

@@ -1,8 +1,10 @@
-"""Reading and validating a bridge's traffic."""
+"""Reading and validating a bridge's traffic, and its table of piers."""
 
 import pandas as pd
 
+from searoom.expectations.piers import validate_piers
 from searoom.expectations.traffic import validate_traffic
+from searoom.readers.piers import read_piers
 from searoom.readers.table import Dataset
 from searoom.readers.traffic import read_traffic
 from searoom.store.schemas.bridge import TRAFFIC
@@ -14,6 +16,14 @@ from searoom.tasks.stage import stage
 
 _ONLY_FOR_READING = ["content", "port", "report", "calls", "date", "arrival", "departure"]
 """These columns of a table of traffic are not needed after it is validated."""
+
+
+@stage("pier table", reads=["pier_table"])
+def record_pier_table(run: Run[BridgeStudy]) -> None:
+    """Record how the table of piers was read, with its warnings and caveats. The study has its piers already."""
+    assert run.study.pier_table
+    dataset = read_piers(run.files("pier_table.files"), run.study.pier_table)
+    run.accept_dataset(dataset, *validate_piers(dataset))
 
 
 @stage("ingest", reads=["traffic"])

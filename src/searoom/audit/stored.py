@@ -39,8 +39,14 @@ class StoredRun:
         """The run's study, read from the stored study file, with the defaults that held when it ran."""
         file = self.manifest.study_file
         path = _intact(Results.holding(self.folder).stored_input(file.sha256), file.sha256)
-        study = parse_study(Path(file.name), path.read_bytes(), None, self.manifest.study).study
+        study = parse_study(Path(file.name), path.read_bytes(), None, self.manifest.study, self._stored_files).study
         return study.as_it_ran(self.manifest.settings)
+
+    def _stored_files(self, key: str, _patterns: list[str]) -> list[tuple[str, Path]]:
+        """Return the name and the stored copy of each input that a key of the study named."""
+        results = Results.holding(self.folder)
+        files = (file for file in self.manifest.inputs if file.key == key)
+        return [(file.name, _intact(results.stored_input(file.sha256), file.sha256)) for file in files]
 
     @cached_property
     def table_hashes(self) -> dict[str, str]:

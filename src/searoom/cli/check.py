@@ -19,7 +19,7 @@ def check(studies: Studies) -> None:
     failures = []
     with terminal.showing_progress():
         for path in paths:
-            source = open_study(path)
+            source = open_study(path, thorough=True)
             if isinstance(source, Result):
                 failed = source
             else:

@@ -1,6 +1,8 @@
 """Reading the points of a GeoJSON file as the rows of a table."""
 
 import json
+from itertools import accumulate, pairwise
+from statistics import fmean
 from typing import Any
 
 from searoom.inputs.limits import MOST_CELLS, MOST_COLUMNS
@@ -15,6 +17,8 @@ from searoom.studies.base import TableSettings
 __all__: list[str] = []
 
 _PLACE = ("x_m", "y_m", "lat", "lon")
+CORNERS = "polygon_corners"
+"""A kind of table that has this column takes polygons too. The cell has the corners, and the place is their mean."""
 
 
 def read_grid_or_points(content: bytes, recogniser: Recogniser, settings: TableSettings) -> Grid:
@@ -29,8 +33,9 @@ def read_grid_or_points(content: bytes, recogniser: Recogniser, settings: TableS
     if not features:
         raise UnreadableError("the table is empty: the GeoJSON has no features.")
     refuse_over(recogniser.spec.most_rows, len(features), "features")
-    points = [_point(feature, number) for number, feature in enumerate(features, start=1)]
-    place_headers, places = _places(points, document.get("crs"))
+    takes_polygons = any(item.name == CORNERS for item in recogniser.spec.fields)
+    shapes = [_corners(feature, number, takes_polygons) for number, feature in enumerate(features, start=1)]
+    place_headers, places = _place_columns(shapes, document.get("crs"))
     properties = [feature.get("properties") or {} for feature in features]
     keys = list(dict.fromkeys(key for each in properties for key in each))
     refuse_over(MOST_COLUMNS, len(keys), "different properties")
@@ -63,26 +68,50 @@ def _cell(value: Any) -> Any:
     return json.dumps(value, ensure_ascii=False) if isinstance(value, bool | list | dict) else value
 
 
-def _point(feature: Any, number: int) -> tuple[float, float]:
-    """Return the first two coordinates of a feature that is one point."""
+def _corners(feature: Any, number: int, takes_polygons: bool) -> list[tuple[float, float]]:
+    """Return the one point of a feature or, if it may be a polygon, the corners of its outer ring."""
     if not isinstance(feature, dict) or not isinstance(feature.get("properties") or {}, dict):
         raise UnreadableError("this is not a GeoJSON feature with properties.", number)
     geometry = feature.get("geometry")
     if not isinstance(geometry, dict):
         raise UnreadableError("this feature has no geometry, so it has no place.", number)
     shape, coordinates = geometry.get("type"), geometry.get("coordinates")
-    if shape == "MultiPoint" and isinstance(coordinates, list) and len(coordinates) == 1:
-        shape, coordinates = "Point", coordinates[0]
+    if shape in ("MultiPoint", "MultiPolygon") and isinstance(coordinates, list) and len(coordinates) == 1:
+        shape, coordinates = shape.removeprefix("Multi"), coordinates[0]
+    if takes_polygons and shape == "Polygon":
+        ring = coordinates[0] if isinstance(coordinates, list) and coordinates else None
+        corners = list(dict.fromkeys(_pair(corner, number) for corner in ring)) if isinstance(ring, list) else []
+        if len(corners) < 3:
+            raise UnreadableError("this polygon has fewer than three corners.", number)
+        return corners
+    if takes_polygons and shape != "Point":
+        raise UnreadableError(f"this feature is a {quoted(str(shape))}. It must be one point or one polygon.", number)
     if shape != "Point":
         raise UnreadableError(
             f"this feature is a {quoted(str(shape))}, and a place must be one point. For the outline of a building, "
             "export its point that is nearest to the plant, since its centre has a lower load.",
             number,
         )
+    return [_pair(coordinates, number)]
+
+
+def _pair(coordinates: Any, number: int) -> tuple[float, float]:
+    """Return the first two coordinates of a point of the feature with this number."""
     pair = coordinates[:2] if isinstance(coordinates, list) else []
     if len(pair) < 2 or not all(type(value) in (int, float) and abs(value) < 1e9 for value in pair):
         raise UnreadableError("this point does not have two numbers as its coordinates.", number)
     return float(pair[0]), float(pair[1])
+
+
+def _place_columns(shapes: list[list[tuple[float, float]]], crs: Any) -> tuple[list[str], list[list[Any]]]:
+    """Return the headers and the columns of the features' places, and of their corners if any feature is a polygon."""
+    headers, (x, y) = _places([corner for shape in shapes for corner in shape], crs)
+    if len(x) == len(shapes):
+        return headers, [x, y]
+    spans = [slice(start, end) for start, end in pairwise(accumulate(map(len, shapes), initial=0))]
+    corners = [list(zip(x[span], y[span], strict=True)) for span in spans]
+    means = [[fmean(values[span]) for span in spans] for values in (x, y)]
+    return [*headers, CORNERS], [*means, [json.dumps(own) if len(own) > 1 else "" for own in corners]]
 
 
 def _places(points: list[tuple[float, float]], crs: Any) -> tuple[list[str], list[list[float]]]:

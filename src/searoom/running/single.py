@@ -70,20 +70,38 @@ def no_study_in(folder: Path) -> StudyError:
     return StudyError(Finding("there is no study file in this folder.", str(folder)))
 
 
-def open_study(path: Path) -> StudyFile | Result:
-    """Return the study at a path, or a failed result that names the faults of the study and of its data."""
+def open_study(path: Path, thorough: bool = False) -> StudyFile | Result:
+    """Return the study at a path, or a failed result that names the faults of the study and of its data.
+
+    The data of a faulty study are read if all its settings are sound by themselves. With `thorough`, they are read
+    in any case, as far as the sound settings allow. That takes some seconds, to import the checks.
+    """
     if path.is_dir():
         return failure(path.name, None, no_study_in(path))
     try:
         return load_study(path)
     except InvalidStudyError as invalid:
         findings = list(invalid.findings)
-        if invalid.readable:
-            try:
+        try:
+            if invalid.readable:
                 findings += check_data(invalid.readable)
-            except StudyError as error:
-                findings += error.findings
+            elif thorough and invalid.salvaged:
+                findings += _check_salvaged(invalid.salvaged())
+        except StudyError as error:
+            findings += [finding for finding in error.findings if finding not in findings]
         return failure(invalid.name, invalid.kind, StudyError(*findings))
+
+
+def _check_salvaged(source: StudyFile) -> list[Finding]:
+    """Check the data of a faulty study until a stage needs a faulty setting, and return the warnings."""
+    try:
+        return check_data(source)
+    except StudyError:
+        raise
+    except Exception as error:
+        # A stage may fail in any way on settings that were refused. The user is told of those settings.
+        log.debug("The data of %s were checked only in part.", source.path, exc_info=error)
+        return []
 
 
 def check_data(source: StudyFile) -> list[Finding]:

@@ -113,7 +113,12 @@ def gather(
             bulk[file] = result
     finally:
         pool.shutdown(cancel_futures=True)
-    return [bulk.get(file) or take(*file) for file in files]
+    gathered = [bulk.get(file) or take(*file) for file in files]
+    for key, hashes in source.table_hashes.items():
+        own = [file for file in gathered if file.key == key]
+        if [file.sha256 for file in own] != hashes:  # The study holds rows that the stored file would not have.
+            raise changed_while_read(own[0].name)
+    return gathered
 
 
 def require_unchanged(file: InputFile) -> None:

@@ -162,6 +162,12 @@ class TableSettings(Section):
     )
 
 
+class ListTable(TableSettings):
+    """The files whose rows are entries of one of the study's lists."""
+
+    files: Files = setting(..., "The tables or GeoJSON files, as paths or patterns relative to the study file")
+
+
 class ReportSettings(Section):
     """The settings for showing the results."""
 
@@ -217,6 +223,8 @@ class Study(Section):
     """The keys that ask for more than the assessment itself. A variant has none of them."""
     CAVEATS: ClassVar[dict[str, str]] = {}
     """The topics of this kind's own caveats, each with the assumption that it stands for."""
+    LIST_TABLES: ClassVar[dict[str, tuple[str, str]]] = {}
+    """For each key that holds a `ListTable`: the list that its rows join, and their reader as `module:name`."""
 
     kind: str = setting(..., "The kind of study")
     name: Name = setting(

@@ -60,7 +60,9 @@ class _AsWritten(GenerateJsonSchema):
         unit only.
         """
         table, others = super().model_schema(schema), {}
-        optional = {"name"} if issubclass(schema["cls"], Study) else set()
+        optional = set()
+        if issubclass(schema["cls"], Study):
+            optional = {"name", *(listed for listed, _ in schema["cls"].LIST_TABLES.values())}
         for key, value in table["properties"].items():
             for note in _FOR_THE_REPORT:
                 value.pop(note, None)

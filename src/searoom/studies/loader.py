@@ -4,9 +4,9 @@ import codecs
 import os
 import re
 import tomllib
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +16,11 @@ from searoom.inputs.limits import MOST_FILES
 from searoom.inputs.text import as_seen
 from searoom.messages.findings import Finding, StudyError, quoted, suggestion
 from searoom.studies.base import Study
-from searoom.studies.faults import explain
 from searoom.studies.files import expand, gaps_in
 from searoom.studies.keys import Keys, describe
 from searoom.studies.kinds import KINDS, load
+from searoom.studies.listed import FilesOfKey, ListedRows
+from searoom.studies.salvage import salvage
 from searoom.studies.variants import all_inputs, variant_faults
 
 __all__: list[str] = []
@@ -37,6 +38,8 @@ class StudyFile:
     path: Path
     content: bytes
     study: Study
+    table_hashes: dict[str, list[str]] = field(default_factory=dict)
+    """The hashes of the files that were read with the study, such as a table of piers, by their key."""
 
     @cached_property
     def inputs(self) -> tuple[dict[str, list[str]], set[str]]:
@@ -59,8 +62,7 @@ class StudyFile:
                     cause = f"it names over {MOST_FILES:,} files. Narrow the pattern, or join the files."
                     raise StudyError(Finding(cause, str(self.path), key=key))
                 for path in paths:
-                    name = path.relative_to(folder) if path.is_relative_to(folder) else path
-                    names.setdefault(Path(os.path.normpath(name)).as_posix(), path)
+                    names.setdefault(_name_in(folder, path), path)
             yield from ((key, name, path) for name, path in names.items())
 
 
@@ -71,6 +73,8 @@ class InvalidStudyError(StudyError):
     kind: str | None = None
     readable: StudyFile | None = None
     """The study, if its faults leave its data readable."""
+    salvaged: Callable[[], StudyFile] | None = None
+    """This returns the study with only its sound settings. Reading any other setting raises AttributeError."""
 
 
 def load_study(path: Path, *, with_data: bool = True) -> StudyFile:
@@ -85,8 +89,14 @@ def load_study(path: Path, *, with_data: bool = True) -> StudyFile:
         raise invalid from None
 
 
-def parse_study(path: Path, content: bytes, folder: Path | None, name: str | None = None) -> StudyFile:
-    """Return the validated study in a file's bytes. With no `folder`, its data files are not looked for."""
+def parse_study(
+    path: Path, content: bytes, folder: Path | None, name: str | None = None, files_of: FilesOfKey | None = None
+) -> StudyFile:
+    """Return the validated study in a file's bytes. With no `folder`, its data files are not looked for.
+
+    A table that is part of the study, such as a table of piers, is always read. It lies beside the study file,
+    unless `files_of` finds it elsewhere.
+    """
     raw = {"name": name or _default_name(path)} | _parse_toml(path, content)
     kind = raw.get("kind")
     if not isinstance(kind, str) or kind not in KINDS:
@@ -96,28 +106,52 @@ def parse_study(path: Path, content: bytes, folder: Path | None, name: str | Non
 
     model: type[Study] = load(KINDS[kind].study)
     keys = Keys()
-    clean = keys.normalise(model, raw)
+    listed = ListedRows(str(path), raw)
+    clean = listed.added_to(model, keys.normalise(model, raw), files_of or partial(_files_beside, path))
     faults, errors = list(keys.faults), []
     try:
         study = model.model_validate(clean, context={"folder": folder})
-        faults = faults or list(variant_faults(study, folder))
-        if not faults:
-            return StudyFile(path, content, study)
+        if not faults and not listed.errors:
+            faults = list(variant_faults(study, folder))
+            if not faults:
+                return StudyFile(path, content, study, listed.hashes)
     except ValidationError as error:
         errors = error.errors()
-        faults += [fault for detail in errors for fault in explain(detail, keys)]
 
     findings = [Finding(cause, str(path), key=describe(at, raw) or None) for at, cause in faults]
-    invalid = _invalid(path, raw, findings)
+    findings += [finding for detail in errors for finding in listed.findings(detail, keys)]
+    # A missing table is found both by its reader and by the study's validation.
+    invalid = _invalid(path, raw, findings + [each for each in listed.errors if each not in findings])
     invalid.kind = kind
-    if not keys.faults and all(detail["type"] == "imbalance" for detail in errors):
+    doubtful = keys.misspelt | {detail["loc"] for detail in errors if detail["type"] == "conflict"}
+    rest = {key: value for key, value in clean.items() if key not in ("variants", *model.LIST_TABLES)}
+    invalid.salvaged = lambda: StudyFile(path, content, salvage(model, rest, doubtful, {"folder": folder}))
+    if not keys.faults and not listed.errors and all(detail["type"] == "imbalance" for detail in errors):
         try:
             alone = model.model_validate(clean | {"variants": []}, context={"lenient": True})
             invalid.readable = StudyFile(path, content, alone)
         except ValidationError as error:
-            more = [fault for detail in error.errors() for fault in explain(detail, keys)]
-            invalid.findings += tuple(Finding(c, str(path), key=describe(at, raw) or None) for at, c in more)
+            invalid.findings += tuple(finding for detail in error.errors() for finding in listed.findings(detail, keys))
     raise invalid
+
+
+def _files_beside(study: Path, key: str, patterns: list[str]) -> list[tuple[str, Path]]:
+    """Return the name and the path of each file that the patterns of a key match, relative to the study file."""
+    folder = study.absolute().parent
+    paths: dict[str, Path] = {}
+    for pattern in patterns:
+        matching = expand(pattern, folder)
+        if not matching:
+            cause = f"no file matches {quoted(pattern, 200)}. Paths are relative to {folder}."
+            raise StudyError(Finding(cause, str(study), key=key))
+        for path in matching:
+            paths.setdefault(_name_in(folder, path), path)
+    return list(paths.items())
+
+
+def _name_in(folder: Path, path: Path) -> str:
+    """Return the name by which messages and tables know a data file of the study in this folder."""
+    return Path(os.path.normpath(path.relative_to(folder) if path.is_relative_to(folder) else path)).as_posix()
 
 
 def is_study(path: Path) -> bool:

@@ -66,7 +66,7 @@ def varied(study: StudyT, settings: Mapping[str, Any], folder: Path | None = Non
     for path, value in settings.items():
         try:
             first = path.partition(".")[0]
-            if first in (*_OF_THE_WHOLE, *model.ANALYSES):
+            if first in (*_OF_THE_WHOLE, *model.ANALYSES, *model.LIST_TABLES):
                 raise PathError(f"{first} belongs to the study as a whole, and a variant cannot change it.")
             if value is None:
                 remove(model, raw, path)

@@ -2,16 +2,24 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
 from searoom.messages.findings import quoted
-from searoom.studies.base import Coordinate, Number, Section, Study, list_rule, repeated_names, setting
+from searoom.studies.base import Coordinate, ListTable, Number, Section, Study, list_rule, repeated_names, setting
 from searoom.studies.bridge.ais import EXTRACT_KEYS
 from searoom.studies.bridge.analyses import Analysis, Forecast, Incidents
 from searoom.studies.bridge.caveats import TOPICS
-from searoom.studies.bridge.layout import STEEPEST_SKEW_DEG, Course, Lane, Pier, lane_share_faults, risk_share_faults
+from searoom.studies.bridge.layout import (
+    MOST_PIERS,
+    STEEPEST_SKEW_DEG,
+    Course,
+    Lane,
+    Pier,
+    lane_share_faults,
+    risk_share_faults,
+)
 from searoom.studies.bridge.method import FACTORS_OF_PA, Method
 from searoom.studies.bridge.placing import line_between, placed, placing_faults
 from searoom.studies.bridge.restrictions import Restrictions
@@ -143,6 +151,7 @@ class BridgeStudy(Study):
 
     ANALYSES = (*Study.ANALYSES, "analysis", "incidents", "uncertainty", "forecast")
     CAVEATS = TOPICS
+    LIST_TABLES: ClassVar = {"pier_table": ("piers", "searoom.readers.piers:pier_rows")}
 
     kind: Literal["bridge"] = setting(..., "The kind of study")
     bridge: Bridge = setting(..., "The bridge, and the limit that it must meet")
@@ -152,7 +161,15 @@ class BridgeStudy(Study):
         setting(..., "The navigation lanes under the bridge", min_length=1, max_length=100)
     )
     piers: Annotated[list[Pier], list_rule(lambda piers: [*repeated_names(piers), *risk_share_faults(piers)])] = (
-        setting(..., "The piers that a vessel could strike", min_length=1, max_length=2000)
+        setting(
+            ...,
+            "The piers that a vessel could strike. They are not needed here if pier_table gives them",
+            min_length=1,
+            max_length=MOST_PIERS,
+        )
+    )
+    pier_table: ListTable | None = setting(
+        None, "Tables or GeoJSON files with a row for each pier. Their columns are the keys of a pier"
     )
     method: Method = setting(Method(), "The coefficients of Method II, for a study that departs from the usual values")
     restrictions: Restrictions = setting(Restrictions(), "Rules for the traffic. Every vessel is taken to obey them")
@@ -213,6 +230,7 @@ class BridgeStudy(Study):
         return {
             "traffic.files": self.traffic.files,
             "traffic.vessel_register.files": register.files if register else [],
+            "pier_table.files": self.pier_table.files if self.pier_table else [],
         }
 
     def bulk_inputs(self) -> dict[str, object]:

@@ -22,6 +22,7 @@ from searoom.tasks.bridge.conversion import ConvertedTraffic, conversion
 from searoom.tasks.bridge.design import design, validate_results
 from searoom.tasks.bridge.factors import aberrancy, frequency, geometry, impact
 from searoom.tasks.bridge.intake import ingest, record_pier_table, validate
+from searoom.tasks.bridge.period import is_outdated
 from searoom.tasks.caveats import try_caveats
 from searoom.tasks.publish import Presenter
 from searoom.tasks.run import Run
@@ -54,7 +55,7 @@ def assess(run: Run[BridgeStudy]) -> tuple[pd.DataFrame, ...]:
     return traffic, lanes, vessels, classes, risk, piers
 
 
-ASSESSMENT = Assessment(assess, headline, prepare_caveats)
+ASSESSMENT = Assessment(assess, headline, prepare_caveats, is_outdated)
 
 
 def stages(run: Run[BridgeStudy]) -> pd.DataFrame:

@@ -36,6 +36,8 @@ class Assessment(Generic[StudyT, ResultT]):
     `prepare_caveats` takes the run and what `stages` returned. It may raise further caveats, and it returns
     the function that judges the study under adverse readings. That function gets only caveats that are
     `computable`. A `StudyError` from it means that the reading cannot be computed.
+    `is_outdated` takes an assessed run and the name of one of its files, and says whether the file lies wholly
+    before the period that counts.
     """
 
     def __init__(
@@ -43,5 +45,7 @@ class Assessment(Generic[StudyT, ResultT]):
         stages: Callable[[Run[StudyT]], ResultT],
         headline: Callable[[StudyT, dict[str, pd.DataFrame]], Headline],
         prepare_caveats: Callable[[Run[StudyT], ResultT], Reassess],
+        is_outdated: Callable[[Run[StudyT], str], bool] = lambda _run, _file: False,
     ) -> None:
+        self.is_outdated = is_outdated
         self.stages, self.headline, self.prepare_caveats = stages, headline, prepare_caveats

@@ -1,15 +1,17 @@
 """Trying a run's caveats: the result is computed again under each adverse reading, and under all together."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import pandas as pd
 
 from searoom.messages.findings import Caveat, StudyError
 from searoom.messages.progress import announce
+from searoom.store.gone import TOPIC as GONE_TOPIC
 from searoom.store.schemas.caveats import ALL, CAVEATS
 from searoom.studies.base import Study
 from searoom.tasks.assessment import Assessment, Judgement, Reassess
+from searoom.tasks.gone import Restored, check_gone_files
 from searoom.tasks.run import Run
 from searoom.tasks.stage import stage
 
@@ -31,6 +33,8 @@ def try_caveats(run: Run[StudyT], assessment: Assessment[StudyT, ResultT], asses
 @stage("caveats")
 def _caveats_table(run: Run[Any], assessment: Assessment[Any, Any], prepare: Callable[[], Reassess]) -> pd.DataFrame:
     reassess = prepare()
+    if restored := check_gone_files(run, assessment):
+        reassess = _with_files_back(reassess, restored, assessment)
     accepted = {entry.topic: entry.reason for entry in run.study.accepted_caveats}
     by_topic: dict[str, list[Caveat]] = {}
     for caveat in run.log.caveats:
@@ -67,6 +71,24 @@ def _caveats_table(run: Run[Any], assessment: Assessment[Any, Any], prepare: Cal
     }
     ranked = sorted(rows.values(), key=lambda row: (not row["changes_verdict"], -(row["utilisation"] or 0)))
     return run.add_table(CAVEATS, pd.DataFrame([*ranked, last_row]))
+
+
+def _with_files_back(reassess: Reassess, restored: Restored, assessment: Assessment[Any, Any]) -> Reassess:
+    """Return a `reassess` that also knows the adverse reading in which the files that have gone are back."""
+    trial = restored.trial
+
+    def judge(caveats: Sequence[Caveat]) -> Judgement:
+        topics = {caveat.topic for caveat in caveats}
+        if GONE_TOPIC not in topics:
+            return reassess(caveats)
+        # The other readings must be those of the data with the files back.
+        if others := [each for each in trial.log.caveats if each.topic in topics and each.computable]:
+            return reassess_trial(others)
+        headline = assessment.headline(trial.study, trial.frames)
+        return Judgement(headline.verdict, headline.utilisation)
+
+    reassess_trial = assessment.prepare_caveats(trial, restored.assessed)
+    return judge
 
 
 def _describe(caveats: list[Caveat]) -> dict[str, Any]:

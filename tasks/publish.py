@@ -18,6 +18,7 @@ from searoom.store.manifest import Default, Headline, Input, Manifest, Output
 from searoom.store.results import REPORT
 from searoom.store.tables import as_parquet, table_path
 from searoom.studies.keys import defaults
+from searoom.tasks.as_of import state_the_day
 from searoom.tasks.lineage import Origin
 from searoom.tasks.notices import notify
 from searoom.tasks.run import Run
@@ -54,6 +55,10 @@ def publish(run: Run[Any], publication: Publication, *_upstream: object) -> Path
     for name, table in run.tables.items():
         content = as_parquet(table.schema, table.frame, run.study.name, draft.run)
         outputs.append(_write(draft, table_path(name), content, table.origin, len(table.frame)))
+    state_the_day(run)
+    headline = with_variants(with_caveats(presenter.headline(run.study, frames), frames), frames, presenter.measures)
+    if run.as_of:
+        headline = headline.model_copy(update={"sentence": f"As of {run.as_of}: {headline.sentence}"})
     manifest = Manifest(
         study=run.study.name,
         kind=run.study.kind,
@@ -61,8 +66,9 @@ def publish(run: Run[Any], publication: Publication, *_upstream: object) -> Path
         previous=draft.previous,
         started_at=draft.started_at,
         finished_at=datetime.now(UTC),
-        fingerprint=fingerprint(run.study, run.inputs),
-        headline=with_variants(with_caveats(presenter.headline(run.study, frames), frames), frames, presenter.measures),
+        as_of=run.as_of,
+        fingerprint=fingerprint(run.study, run.inputs, run.as_of),
+        headline=headline,
         warnings=[str(warning) for warning in run.log.warnings],
         notes=run.log.notes,
         code=current_code(),

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from datetime import date
+from pathlib import Path
 from typing import Generic, TypeVar
 
 import pandas as pd
@@ -37,6 +39,10 @@ class Run(Generic[StudyT]):
         """The results folder, which keeps the extracts of bulk files."""
         self.memo: Memo | None = None
         """Where slow results are remembered from run to run. A replay has none."""
+        self.as_of: date | None = None
+        """The last day whose records count, if the command names one."""
+        self.companions: Sequence[Path] = ()
+        """The study files for which a download of this run is to be used too."""
         self.tables: dict[str, Table] = {}
         self.log = RunLog()
         self.lineage = Lineage()
@@ -51,7 +57,7 @@ class Run(Generic[StudyT]):
         ordinary stages on a trial.
         """
         trial = Run(study, self.study_name, self.inputs, self.results)
-        trial.is_trial = True
+        trial.is_trial, trial.as_of = True, self.as_of
         return trial
 
     def files(self, key: str) -> list[InputFile]:

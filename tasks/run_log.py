@@ -20,6 +20,8 @@ class RunLog:
     validations: list[Validation] = field(default_factory=list)
     circumstances: set[When] = field(default_factory=set)
     """The circumstances that arose in this run. They decide which defaults the report lists."""
+    is_cut_at_a_day: bool = False
+    """Whether a dataset had dates, so that `--as-of` applied to it."""
 
     @property
     def caveats(self) -> list[Caveat]:
@@ -56,3 +58,4 @@ class RunLog:
         self.notes += other.notes
         self.validations += other.validations
         self.circumstances |= other.circumstances
+        self.is_cut_at_a_day |= other.is_cut_at_a_day

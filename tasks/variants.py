@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
+from searoom.inputs.file import key_in_study
 from searoom.messages.findings import Caveat, Finding, StudyError, quoted
 from searoom.messages.progress import announce
 from searoom.reports.caveats import with_caveats
@@ -35,7 +36,7 @@ def run_variant(run: Run[StudyT], stages: Callable[[Run[StudyT]], ResultT], case
     with _in_the_name_of(run, case):
         trial = run.trial(varied(run.study, case.settings))
         keys = own_keys(run.study, case, trial.study)
-        trial.inputs = [file for file in run.inputs if file.key not in keys]
+        trial.inputs = [file for file in run.inputs if key_in_study(file.key) not in keys]
         trial.inputs += [replace(f, key=key) for key, own in keys.items() for f in run.inputs if f.key == own]
         trial.reusable, trial.memo = run.reusable, run.memo
         result = stages(trial)

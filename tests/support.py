@@ -106,18 +106,18 @@ def compute(folder, changes=None, traffic=INCHEON_TRAFFIC, base=INCHEON):
     return Computed(write_study(folder, changes, traffic, base))
 
 
-def published(study, out, force=False):
+def published(study, out, force=False, **options):
     """Do what `searoom.run` does, but call the flow as a plain function, which needs no Prefect server."""
 
     def compute_without_prefect(source, results, force):
         try:
             results.prepare()
-            return load(KINDS[source.study.kind].flow).fn(source.path, results.root, force)
+            return load(KINDS[source.study.kind].flow).fn(**single.flow_parameters(source, results, force))
         except Exception as error:
             return single.failure_result(source, error, results)
 
     with patch.object(single, "compute", compute_without_prefect), remembering_passes():
-        return searoom.run(study, out, force=force)
+        return searoom.run(study, out, force=force, **options)
 
 
 def unrendered_charts():

@@ -1,7 +1,6 @@
 """Flows run on the user's own Prefect server if one is configured, and otherwise on an embedded server."""
 
 import atexit
-import ipaddress
 import os
 import shutil
 import subprocess
@@ -18,6 +17,7 @@ from platformdirs import user_cache_path
 
 from searoom import telemetry
 from searoom.flows.runtime import internals
+from searoom.inputs.remote import is_loopback
 from searoom.messages.findings import RunError
 from searoom.messages.progress import announce
 
@@ -134,14 +134,6 @@ def connected(url: str | None = None) -> Iterator[str]:
     bypass_proxy(url)
     with internals.using_server(url):
         yield url
-
-
-def is_loopback(host: str) -> bool:
-    """Return whether a host is this machine's loopback. A name such as 127.example.org is not."""
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
 
 
 def bypass_proxy(url: str) -> None:

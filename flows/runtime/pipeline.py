@@ -3,7 +3,8 @@
 import tempfile
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,9 @@ __all__: list[str] = []
 
 Stages = Callable[[Run[Any]], object]
 
+MOST_CHECKED_DOWNLOAD_BYTES = 100_000_000
+"""A check keeps nothing, so it downloads no more bulk data than this."""
+
 
 @dataclass(frozen=True)
 class Pipeline:
@@ -46,12 +50,22 @@ class Pipeline:
 def study_flow(pipeline: Pipeline) -> Flow[..., Result]:
     """Return the Prefect flow of a kind, with the parameters `study`, `out`, `force` and `settle_seconds`.
 
+    Its parameter `as_of` is the last day whose records count. `companions` names other study files, for which each
+    bulk file that this study downloads is used too.
+
     The flow reads the study, copies its inputs, runs the stages unless nothing has changed, and publishes. Its
     parameters are plain values, so it can be deployed like any other flow.
     """
 
-    def assess(study: Path, out: Path = Path(DEFAULT_OUT), force: bool = False, settle_seconds: float = 0) -> Result:
-        source = load_study(study)
+    def assess(
+        study: Path,
+        out: Path = Path(DEFAULT_OUT),
+        force: bool = False,
+        settle_seconds: float = 0,
+        as_of: date | None = None,
+        companions: list[Path] | None = None,
+    ) -> Result:
+        source = replace(load_study(study), as_of=as_of, companions=tuple(companions or ()))
         if source.study.kind != pipeline.kind:
             raise StudyError(Finding(f"this flow runs studies of kind {pipeline.kind}.", str(study), key="kind"))
         return _assess(source, Results.at(out), force, settle_seconds, pipeline)
@@ -82,15 +96,24 @@ def _assess(source: StudyFile, results: Results, force: bool, settle_seconds: fl
             draft.drop_inputs()
             return gather(source, results, draft.copy_input, rehash=force, hash_later=not may_be_unchanged)
 
+        def unchanged_result(inputs: list[InputFile]) -> Result | None:
+            latest = may_be_unchanged and results.unchanged(study.name, fingerprint(study, inputs, source.as_of))
+            return result_of(*latest, status="unchanged") if latest else None
+
         started = time.perf_counter()
         inputs = when_settled(source, settle_seconds, take_inputs)
-        if may_be_unchanged and (latest := results.unchanged(study.name, fingerprint(study, inputs))):
-            return result_of(*latest, status="unchanged")
+        if unchanged := unchanged_result(inputs):
+            return unchanged
         study_file = draft.copy_input("study", source.path.name, source.content)
         run = Run(study, str(source.path), inputs, results)
         run.memo = Memo(results, renew=force)
+        run.as_of, run.companions = source.as_of, list(dict.fromkeys([source.path.absolute(), *source.companions]))
         run.lineage.stages.append(Stage(name="hash inputs", seconds=round(time.perf_counter() - started, 4)))
-        run_dir = publish(run, Publication(draft, study_file, pipeline.presenter), pipeline.stages(run))
+        computed = pipeline.stages(run)
+        # Only now is the hash of a new download known. The file may have been uploaded again with the same content.
+        if source.downloads_bulk and (unchanged := unchanged_result(run.inputs)):
+            return unchanged
+        run_dir = publish(run, Publication(draft, study_file, pipeline.presenter), computed)
         return result_of(run_dir, read_manifest(run_dir), status="computed")
 
 
@@ -99,6 +122,9 @@ def check(source: StudyFile, pipeline: Pipeline) -> list[Finding]:
     with tempfile.TemporaryDirectory() as scratch:
         results = Results.at(scratch)
         run = Run(source.study, str(source.path), gather(source, results, hash_later=True), results)
+        if (size := sum(file.size for file in run.inputs if file.remote)) > MOST_CHECKED_DOWNLOAD_BYTES:
+            cause = f"its remote AIS files exist and have {size / 1e9:,.2g} GB. Only a run fetches and checks so much."
+            return [Finding(cause, str(source.path), severity="warning")]
         pipeline.intake(run)
         for _ in run_variants(run, pipeline.intake, cases(run.study)):
             pass

@@ -14,14 +14,18 @@ from searoom.models.bridge.evidence import (
     silences,
 )
 from searoom.readers.table import Dataset
-from searoom.store.schemas.bridge import PERIOD
+from searoom.store.schemas import SET_ASIDE
+from searoom.store.schemas.ais import AIS_FILES
+from searoom.store.schemas.bridge import PERIOD, TRAFFIC
 from searoom.studies.bridge import BridgeStudy
 from searoom.studies.when import When
+from searoom.tasks.as_of import set_aside_later_records
 from searoom.tasks.bridge.readings import more_traffic
 from searoom.tasks.run import Run
 
 LONGEST_USUAL_SILENCE_DAYS = 7
 """A stretch with no call is suspect only if it is longer than this, since ports have holidays and storms."""
+_OUTSIDE = "outside the period"
 
 
 def stated_period(run: Run[BridgeStudy], latest: date | None) -> tuple[date, date] | None:
@@ -30,7 +34,9 @@ def stated_period(run: Run[BridgeStudy], latest: date | None) -> tuple[date, dat
     """
     settings = run.study.traffic
     if settings.period_start and settings.period_end:
-        return settings.period_start, settings.period_end
+        if run.as_of and run.as_of < settings.period_start:
+            raise run.refusal(f"the period begins after {run.as_of}, the day of --as-of.", "traffic.period_start")
+        return settings.period_start, min(settings.period_end, run.as_of or date.max)
     if settings.window_days and latest:
         return latest - timedelta(days=settings.window_days - 1), latest
     run.log.mark_default_used(When.PERIOD)
@@ -93,6 +99,7 @@ def select_period(run: Run[BridgeStudy], dataset: Dataset) -> tuple[date, date] 
     """Set aside the calls outside the period, and return the period. It is None if neither the study nor the calls
     give one.
     """
+    _cut_at_last_day(run, dataset)
     if "time" not in dataset.frame:
         return stated_period(run, None) if run.study.traffic.period_start else None
     days = dataset.frame["time"].dt.normalize()
@@ -109,8 +116,31 @@ def select_period(run: Run[BridgeStudy], dataset: Dataset) -> tuple[date, date] 
     if run.study.traffic.window_days and own:
         first = max(first, own[0])  # Days before the first record were not observed.
     outside = (days < pd.Timestamp(first)) | (days > pd.Timestamp(last))
-    dataset.put_aside(outside, f"outside the period {first} to {last}", warn=not run.study.traffic.window_days)
+    dataset.put_aside(outside, f"{_OUTSIDE} {first} to {last}", warn=not run.study.traffic.window_days)
     return first, last
+
+
+def _cut_at_last_day(run: Run[BridgeStudy], dataset: Dataset) -> None:
+    """Set aside the calls after the day of `--as-of`. Refuse rows without a date if they may lie after that day."""
+    end = run.study.traffic.period_end
+    has_undated_rows = "time" not in dataset.frame or dataset.frame["time"].isna().any()
+    if run.as_of and end and run.as_of < end and has_undated_rows:
+        cause = f"the traffic has rows without a date, so it cannot be cut at {run.as_of}, the day of --as-of."
+        raise run.refusal(cause, "traffic.period_end")
+    set_aside_later_records(run, dataset, "traffic.files")
+
+
+def is_outdated(run: Run[BridgeStudy], file: str) -> bool:
+    """Return whether all the records of one of a run's traffic files are older than the period that counts."""
+    if PERIOD.name not in run.tables:
+        return False
+    start = run.table(PERIOD.name)["start"].iloc[0]
+    if AIS_FILES.name in run.tables:
+        files = run.table(AIS_FILES.name)
+        return bool((files.loc[files["file"] == file, "last"].dt.tz_localize(None) < start).any())
+    aside = run.table(SET_ASIDE.name)
+    is_before = aside.loc[aside["file"] == file, "reason"].str.startswith(_OUTSIDE).any()
+    return bool(is_before and file not in set(run.table(TRAFFIC.name)["file"]))
 
 
 def years_of_traffic(run: Run[BridgeStudy], traffic: pd.DataFrame, period: tuple[date, date] | None) -> float:

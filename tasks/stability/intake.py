@@ -20,6 +20,7 @@ from searoom.readers.table import Dataset, read_tables
 from searoom.studies.stability import StabilityStudy
 from searoom.studies.stability.hull import HullSettings
 from searoom.studies.stability.study import files_key
+from searoom.tasks.as_of import set_aside_later_records
 from searoom.tasks.run import Run
 from searoom.tasks.stage import stage
 
@@ -55,6 +56,8 @@ def ingest(run: Run[StabilityStudy]) -> StabilityInputs:
         files = run.files("subdivision.compartments.file")
         compartments = read_tables(files, COMPARTMENTS, study.subdivision.compartments)
     seas = {area.name: read_sea(run.files(files_key(area)), area) for area in study.areas if area.files}
+    for name, records in seas.items():
+        set_aside_later_records(run, records, f"areas.{name}.files")
     return StabilityInputs(hull, compartments, seas)
 
 

@@ -9,7 +9,6 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from searoom.inputs.file import InputFile
 from searoom.messages.findings import RunError
 from searoom.store.hashing import sha256_of
 from searoom.store.manifest import Manifest, read_manifest
@@ -72,19 +71,10 @@ class StoredRun:
         from searoom.tasks.run import Run
 
         results = Results.holding(self.folder)
-        inputs = [
-            InputFile(
-                f.key,
-                f.name,
-                results.stored_input(f.stored),
-                f.sha256,
-                f.size,
-                bulk=bool(f.extract_sha256),
-                extract=f.extract_sha256,
-            )
-            for f in self.manifest.inputs
-        ]
-        return Run(study or self.study, self.manifest.study_file.name, inputs, results)
+        inputs = [file.as_stored(results.stored_input) for file in self.manifest.inputs]
+        run = Run(study or self.study, self.manifest.study_file.name, inputs, results)
+        run.as_of = self.manifest.as_of
+        return run
 
 
 def _intact(path: Path, recorded: str) -> Path:

@@ -4,7 +4,7 @@ import typer
 
 from searoom.cli.run import exit_status, show, studies_among
 from searoom.cli.terminal import Studies, Terminal, plain
-from searoom.messages.findings import Finding, StudyError, counted
+from searoom.messages.findings import Finding, RunError, StudyError, counted
 
 __all__: list[str] = []
 
@@ -26,7 +26,7 @@ def check(studies: Studies) -> None:
                 try:
                     _show_valid(terminal, source.study.name, check_data(source), named=len(paths) > 1)
                     continue
-                except StudyError as error:
+                except (StudyError, RunError) as error:
                     failed = failure(source.study.name, source.study.kind, error)
             show(terminal, failed, as_json=False, named=len(paths) > 1)
             failures.append(failed)

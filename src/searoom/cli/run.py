@@ -32,14 +32,18 @@ def run(
     strict: Annotated[
         bool, typer.Option("--strict", help="Exit with status 3 if a limit is exceeded or a pass is provisional.")
     ] = False,
+    as_of: Annotated[
+        str | None, typer.Option(metavar="DATE", help="Use only the records up to this day, such as 2024-03-31.")
+    ] = None,
 ) -> None:
     """Run studies, and write their tables, reports and audit records."""
     from searoom.running.batch import run_studies
+    from searoom.running.single import last_day
     from searoom.store.results import Results
 
     terminal = Terminal()
     with terminal.reporting_errors():
-        results = Results.at(out)
+        results, day = Results.at(out), last_day(as_of)
     if dask == "":
         raise terminal.stop("--dask is empty. Give the word local, or the address of a Dask scheduler.")
     if dask and not find_spec("prefect_dask"):
@@ -47,7 +51,9 @@ def run(
     paths = studies_among(terminal, studies, "run")
     several = len(paths) > 1
     with terminal.showing_progress():
-        outcomes = run_studies(paths, results, lambda result: show(terminal, result, as_json, several), force, dask)
+        outcomes = run_studies(
+            paths, results, lambda result: show(terminal, result, as_json, several), force, dask, day
+        )
     if several and results.root.is_dir():
         with terminal.reporting_errors():
             _show_portfolio(terminal, outcomes, results, as_json)

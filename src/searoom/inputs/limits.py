@@ -6,6 +6,8 @@ MOST_FILES = 50_000
 """One key of a study may name this many files."""
 MOST_BYTES = 1_000_000_000
 """A file that is read whole may have this many bytes, both before and after unpacking."""
+MOST_DOWNLOAD_BYTES = 100_000_000_000
+"""A bulk file that is downloaded may have this many bytes."""
 MOST_ROWS = 5_000_000
 """A table that is read or computed may have this many rows."""
 MOST_COLUMNS = 16_384

@@ -1,5 +1,6 @@
 """Addresses on the web and on object storage: which are allowed, how they are opened, and how secrets stay out."""
 
+import ipaddress
 import os
 import re
 from collections.abc import Iterator
@@ -43,6 +44,14 @@ def scheme_of(text: str) -> str:
 def is_address(text: str) -> bool:
     """Return whether a text is an address such as `s3://bucket/file`, and not a path."""
     return bool(scheme_of(text))
+
+
+def is_loopback(host: str) -> bool:
+    """Return whether a host is this machine's loopback. A name such as 127.example.org is not."""
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
 
 
 def _hide_written_secrets(address: str) -> str:

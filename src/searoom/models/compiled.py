@@ -26,4 +26,5 @@ def compiled_part(function: FunctionT) -> FunctionT:
 
 def inlined(function: FunctionT) -> FunctionT:
     """Return a small function whose code is put into each compiled function that calls it, which saves the call."""
-    return cast(FunctionT, numba.njit(error_model="numpy", forceinline=True, no_cpython_wrapper=True)(function))
+    options: dict[str, Any] = {"error_model": "numpy", "forceinline": True, "no_cpython_wrapper": True}
+    return cast(FunctionT, numba.njit(**options)(function))

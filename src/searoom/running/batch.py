@@ -4,12 +4,13 @@ import queue
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
+from datetime import date
 from functools import partial
 from pathlib import Path
 
 from searoom.messages.findings import RunError, StudyError
 from searoom.messages.progress import announce
-from searoom.running.single import compute, failure_result, plan, run_flow_logged
+from searoom.running.single import compute, failure_result, flow_parameters, plan, run_flow_logged, with_companions
 from searoom.running.workers import Worker, preload
 from searoom.store.bulk import WORKERS
 from searoom.store.outcome import Result, picklable
@@ -24,12 +25,17 @@ FEWEST_FOR_WORKERS = 4
 
 
 def run_studies(
-    paths: Sequence[Path], results: Results, show: Callable[[Result], None], force: bool, dask: str | None
+    paths: Sequence[Path],
+    results: Results,
+    show: Callable[[Result], None],
+    force: bool,
+    dask: str | None,
+    as_of: date | None = None,
 ) -> list[Result]:
     """Run each study and return the results. Each result is passed to `show` once all earlier paths have theirs."""
     path_by_name: dict[str, Path] = {}
     # An entry is a study that is still to be computed, until its result replaces it.
-    plans = [plan(path, results, force, path_by_name) for path in paths]
+    plans = [plan(path, results, force, path_by_name, as_of) for path in paths]
     index_of = {path: index for index, path in enumerate(paths)}
     shown: list[Result] = []
 
@@ -44,7 +50,7 @@ def run_studies(
         plans[index_of[source.path]] = result
         show_those_ready()
 
-    sources = [each for each in plans if isinstance(each, StudyFile)]
+    sources = with_companions([each for each in plans if isinstance(each, StudyFile)])
     show_those_ready()
     try:
         if sources and dask:
@@ -117,7 +123,7 @@ def _compute_in_worker(source: StudyFile, results: Results, force: bool, url: st
 
     def call(flow: Callable[..., Result]) -> Result:
         internals.keep_client()
-        return flow(source.path, results.root, force)
+        return flow(**flow_parameters(source, results, force))
 
     return picklable(run_flow_logged(source, results, url, call))
 
@@ -151,6 +157,6 @@ def _call_flow(source: StudyFile, path: Path, results: Results, force: bool, **o
     """Run a study's flow with these Prefect options. Any failure is returned as a result."""
     try:
         flow = load(KINDS[source.study.kind].flow).with_options(**options)
-        return picklable(flow(path, results.root, force))
+        return picklable(flow(**flow_parameters(source, results, force) | {"study": path}))
     except Exception as error:
         return picklable(failure_result(source, error, results))

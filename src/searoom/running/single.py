@@ -5,6 +5,8 @@ import os
 import traceback
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -23,11 +25,18 @@ __all__: list[str] = []
 log = logging.getLogger("searoom")
 
 
-def run(study: str | os.PathLike[str], out: str | os.PathLike[str] = DEFAULT_OUT, *, force: bool = False) -> Result:
+def run(
+    study: str | os.PathLike[str],
+    out: str | os.PathLike[str] = DEFAULT_OUT,
+    *,
+    force: bool = False,
+    as_of: date | str | None = None,
+) -> Result:
     """Run one study and return its result.
 
     `study` is a study file, or a folder that holds exactly one. `out` is the results folder. With `force`, the
-    study is computed even if nothing has changed.
+    study is computed even if nothing has changed. With `as_of`, a day such as "2024-03-31", only the records up to
+    that day count.
 
     As on the command line, a study that fails gives a result with the status `failed` and an `error`. That result's
     `tables` and `raise_if_failed()` raise the error.
@@ -37,13 +46,26 @@ def run(study: str | os.PathLike[str], out: str | os.PathLike[str] = DEFAULT_OUT
         if len(paths) > 1:
             raise StudyError(Finding(f"the folder holds {len(paths)} studies. Call run() for each study.", str(study)))
         results = Results.at(Path(out))
-        planned = plan(paths[0], results, force, {})
+        planned = plan(paths[0], results, force, {}, last_day(as_of))
         result = planned if isinstance(planned, Result) else compute(planned, results, force)
     except StudyError as error:
         result = failure(Path(study).name, None, error)
     if result.error:
         log.error("%s failed: %s", result.study, result.error)
     return result
+
+
+def last_day(as_of: date | str | None) -> date | None:
+    """Return the day that `--as-of` names, and refuse anything that is not a day or that lies in the future."""
+    if as_of is None:
+        return None
+    try:
+        day = date.fromisoformat(str(as_of))
+    except ValueError:
+        raise StudyError(Finding(f"{quoted(as_of)} is not a day. Write it as 2024-03-31.", key="--as-of")) from None
+    if not date(1900, 1, 1) <= day <= date.today() + timedelta(days=1):
+        raise StudyError(Finding(f"{day} is not a day from 1900 to today.", key="--as-of"))
+    return day
 
 
 def find_studies(arguments: Sequence[Path]) -> tuple[list[Path], list[Path]]:
@@ -115,19 +137,21 @@ def check_data(source: StudyFile) -> list[Finding]:
         return check(source, load(KINDS[source.study.kind].pipeline))
 
 
-def plan(path: Path, results: Results, force: bool, path_by_name: dict[str, Path]) -> StudyFile | Result:
+def plan(
+    path: Path, results: Results, force: bool, path_by_name: dict[str, Path], as_of: date | None = None
+) -> StudyFile | Result:
     """Return the study if it must be computed. Return its result instead if it is unchanged or faulty."""
     source = open_study(path)
     if isinstance(source, Result):
         return source
-    study = source.study
+    source, study = replace(source, as_of=as_of), source.study
     try:
         claim_name(source, path_by_name)
         if not force and results.runs(study.name):
             inputs = gather(source, results)
-            if latest := results.unchanged(study.name, fingerprint(study, inputs)):
+            if latest := results.unchanged(study.name, fingerprint(study, inputs, as_of)):
                 return result_of(*latest, status="unchanged")
-    except (StudyError, OSError) as error:
+    except (StudyError, RunError, OSError) as error:
         return failure_result(source, error, results)
     return source
 
@@ -141,9 +165,21 @@ def claim_name(source: StudyFile, path_by_name: dict[str, Path]) -> None:
         raise StudyError(Finding(cause, str(source.path), key="name"))
 
 
+def with_companions(sources: Sequence[StudyFile]) -> list[StudyFile]:
+    """Return the studies of one command. Those that download bulk files then know each other, and share downloads."""
+    sharing = tuple(source.path.absolute() for source in sources if source.downloads_bulk)
+    return [replace(source, companions=sharing) if source.downloads_bulk else source for source in sources]
+
+
+def flow_parameters(source: StudyFile, results: Results, force: bool) -> dict[str, Any]:
+    """Return the parameters with which a study's flow is called."""
+    optional = {"as_of": source.as_of, "companions": list(source.companions)}
+    return {"study": source.path, "out": results.root, "force": force} | {k: v for k, v in optional.items() if v}
+
+
 def compute(source: StudyFile, results: Results, force: bool, url: str | None = None) -> Result:
     """Run a study's flow on the server at `url`. With no `url`, use the user's server or the embedded one."""
-    return run_flow_logged(source, results, url, lambda flow: flow(source.path, results.root, force))
+    return run_flow_logged(source, results, url, lambda flow: flow(**flow_parameters(source, results, force)))
 
 
 def run_flow_logged(source: StudyFile, results: Results, url: str | None, call: Callable[[Any], Result]) -> Result:

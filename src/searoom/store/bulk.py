@@ -6,17 +6,21 @@ import os
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 
 from searoom.cores import usable_cores
-from searoom.inputs.file import NOT_HASHED, InputFile
+from searoom.inputs.file import NOT_HASHED, InputFile, RemoteFile
 from searoom.inputs.limits import MOST_BYTES
 from searoom.messages.findings import Finding, StudyError
 from searoom.messages.progress import announce
 from searoom.store.durable import write_whole
+from searoom.store.gone import gone_files
 from searoom.store.hashing import Stamp, changed_while_read, digest_of, identify, sha256_of, stamp_of, unreadable
+from searoom.store.remote.downloads import Downloads
+from searoom.store.remote.listing import remote_files
+from searoom.store.remote.servers import Servers
 from searoom.store.results import Results
 from searoom.studies.loader import StudyFile
 
@@ -95,7 +99,10 @@ def gather(
 
     `take` is called with the key, name and path of each file that is not bulk. With `rehash`, no recorded hash is
     reused. With `hash_later`, the study's own bulk files may be left `NOT_HASHED`. Their ingest then hashes each just
-    before reading it, so that an archive that is larger than the memory comes from the disk only once.
+    before reading it, so that an archive that is larger than the memory comes from the disk only once. A remote bulk
+    file that is new is always left so, since only its ingest downloads it.
+
+    The files that have gone since the last run come last, under keys of their own.
     """
     files = list(source.data_files())
     _, bulk_keys = source.inputs
@@ -113,12 +120,36 @@ def gather(
             bulk[file] = result
     finally:
         pool.shutdown(cancel_futures=True)
-    gathered = [bulk.get(file) or take(*file) for file in files]
+    present = [bulk.get(file) or take(*file) for file in files] + _remote_inputs(source, results, take, rehash)
     for key, hashes in source.table_hashes.items():
-        own = [file for file in gathered if file.key == key]
-        if [file.sha256 for file in own] != hashes:  # The study holds rows that the stored file would not have.
+        own = [file for file in present if file.key == key]
+        # Otherwise the study holds rows that the stored file would not have.
+        if sorted(file.sha256 for file in own) != sorted(hashes):
             raise changed_while_read(own[0].name)
-    return gathered
+    return present + gone_files(source.study, present, results, rehash)
+
+
+def _remote_inputs(
+    source: StudyFile, results: Results, take: Callable[[str, str, Path], InputFile], renew: bool
+) -> list[InputFile]:
+    """Return the remote files of a study. Those that are not bulk are downloaded, unless they are stored already."""
+    with closing(Servers()) as servers:
+        listed = list(remote_files(source, results, servers, renew))
+    downloads, inputs = Downloads(results), []
+    for done, (key, file) in enumerate(listed):
+        if key in source.inputs[1]:
+            inputs.append(_remote_bulk(key, file, downloads))
+        else:
+            announce(f"{source.study.name}: fetching files", done, len(listed))
+            inputs.append(take(key, file.address, downloads.stored(file, renew)))
+    return inputs
+
+
+def _remote_bulk(key: str, file: RemoteFile, downloads: Downloads) -> InputFile:
+    """Return a remote bulk file without reading it. It has its hash only if it is as it was last downloaded."""
+    fetched = downloads.current(file)
+    digest, size = (fetched.sha256, fetched.size) if fetched else (NOT_HASHED, file.size or 0)
+    return InputFile(key, file.address, Path(os.devnull), digest, size, bulk=True, remote=file)
 
 
 def require_unchanged(file: InputFile) -> None:

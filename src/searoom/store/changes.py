@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from searoom.inputs.file import GONE
 from searoom.messages.findings import counted
 from searoom.store.manifest import Code, Manifest
 
@@ -96,8 +97,10 @@ def code_differences(before: Code, after: Code) -> list[Change]:
 
 def changes_between(before: Manifest, after: Manifest) -> Changes:
     """Return the inputs, settings and software that differ between two runs."""
-    old, new = ({file.name: file.sha256 for file in manifest.inputs} for manifest in (before, after))
+    old, new = ({f.name: f.sha256 for f in each.inputs if not f.key.startswith(GONE)} for each in (before, after))
     settings, code = nested_differences(before.settings, after.settings), code_differences(before.code, after.code)
+    if before.as_of != after.as_of:
+        settings.append(Change("--as-of", *(each.as_of and str(each.as_of) for each in (before, after))))
     if code:
         settings = [change for change in settings if not _is_new_default(change)]
     return Changes(differences(old, new), settings, code)

@@ -5,6 +5,7 @@ import json
 import platform
 import threading
 from collections.abc import Iterable
+from datetime import date
 from functools import cache
 from importlib import metadata
 from importlib.util import find_spec
@@ -127,12 +128,13 @@ def current_code() -> Code:
     )
 
 
-def fingerprint(study: Study, inputs: Iterable[InputFile]) -> str:
+def fingerprint(study: Study, inputs: Iterable[InputFile], as_of: date | None = None) -> str:
     """Return one hash of the settings, the data and the code. Runs with equal fingerprints have equal results."""
     return digest_of(
         {
             "settings": study.model_dump(mode="json", exclude_unset=True),
             "inputs": [(file.key, file.name, file.sha256) for file in inputs],
             "code": current_code().model_dump(),
+            **({"as_of": as_of.isoformat()} if as_of else {}),
         }
     )

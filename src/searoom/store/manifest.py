@@ -1,12 +1,14 @@
 """The manifest is the record of everything that went into a run and came out of it."""
 
 import json
-from datetime import datetime
+from collections.abc import Callable
+from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, StringConstraints
 
+from searoom.inputs.file import InputFile
 from searoom.messages.findings import RunError
 
 __all__: list[str] = []
@@ -59,6 +61,11 @@ class Input(Record):
     def stored(self) -> str:
         """The hash under which the file, or its extract, is kept."""
         return self.extract_sha256 or self.sha256
+
+    def as_stored(self, path_of: Callable[[str], Path], key: str | None = None) -> InputFile:
+        """Return the file as a run can read it again. `path_of` gives the path of the stored input with a hash."""
+        bulk, path = bool(self.extract_sha256), path_of(self.stored)
+        return InputFile(key or self.key, self.name, path, self.sha256, self.size, bulk, extract=self.extract_sha256)
 
 
 class Output(Record):
@@ -159,6 +166,8 @@ class Manifest(Record):
     previous: Link | None
     started_at: datetime
     finished_at: datetime
+    as_of: date | None = None
+    """The last day whose records were used, if the command named one."""
     fingerprint: str
     headline: Headline
     warnings: list[str]

@@ -17,6 +17,8 @@ from pydantic import (
 )
 from pydantic_core import PydanticCustomError
 
+from searoom.inputs.archive import ArchiveRequest
+from searoom.inputs.remote import address_fault, is_address
 from searoom.messages.findings import quoted, suggestion
 from searoom.studies.files import expand
 from searoom.studies.when import When
@@ -98,14 +100,15 @@ ONE_OR_MANY = BeforeValidator(lambda value: value if isinstance(value, list) els
 
 
 def _files_exist(patterns: list[str], info: ValidationInfo) -> list[str]:
-    """Refuse a pattern that matches no file in the study's folder."""
+    """Refuse an address that is not allowed, and a pattern that matches no file in the study's folder."""
+    _refuse("conflict", filter(None, map(address_fault, filter(is_address, patterns))))
     if folder := (info.context or {}).get("folder"):
         _refuse(
             "conflict",
             (
                 f"no file matches {quoted(pattern, 200)}. Paths are relative to {folder}."
                 for pattern in patterns
-                if not expand(pattern, folder)
+                if not is_address(pattern) and not expand(pattern, folder)
             ),
         )
     return patterns
@@ -122,7 +125,8 @@ Files = Annotated[
 def _one_file_exists(pattern: str, info: ValidationInfo) -> str:
     """Refuse a pattern that does not match exactly one file."""
     _files_exist([pattern], info)
-    if (folder := (info.context or {}).get("folder")) and (count := len(expand(pattern, folder))) > 1:
+    folder = None if is_address(pattern) else (info.context or {}).get("folder")
+    if folder and (count := len(expand(pattern, folder))) > 1:
         raise ValueError(f"{count} files match {quoted(pattern, 200)}, and one is read. Name it.")
     return pattern
 
@@ -212,6 +216,7 @@ class AcceptedCaveat(Section):
 TABLE_CAVEATS = {
     "doubtful_rows": "Rows of a table were set aside, and may have been meant as data",
     "unread_column": "A column was not read, although its header resembles that of a column that is absent",
+    "files_gone": "The study's patterns no longer match files that an earlier run read",
 }
 """The caveats that reading any table may raise."""
 
@@ -276,6 +281,10 @@ class Study(Section):
 
         The value of each key holds the settings that its extracts depend on.
         """
+        return {}
+
+    def archives(self) -> dict[str, ArchiveRequest]:
+        """Return the public archives that the study reads, by the key among `inputs` whose files they give."""
         return {}
 
     def inputs(self) -> dict[str, list[str]]:

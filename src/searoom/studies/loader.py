@@ -7,12 +7,15 @@ import tomllib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
+from searoom.inputs.archive import ArchiveRequest
 from searoom.inputs.limits import MOST_FILES
+from searoom.inputs.remote import is_address
 from searoom.inputs.text import as_seen
 from searoom.messages.findings import Finding, StudyError, quoted, suggestion
 from searoom.studies.base import Study
@@ -21,7 +24,7 @@ from searoom.studies.keys import Keys, describe
 from searoom.studies.kinds import KINDS, load
 from searoom.studies.listed import FilesOfKey, ListedRows
 from searoom.studies.salvage import salvage
-from searoom.studies.variants import all_inputs, variant_faults
+from searoom.studies.variants import readers_by_key, variant_faults
 
 __all__: list[str] = []
 
@@ -40,18 +43,38 @@ class StudyFile:
     study: Study
     table_hashes: dict[str, list[str]] = field(default_factory=dict)
     """The hashes of the files that were read with the study, such as a table of piers, by their key."""
+    as_of: date | None = None
+    """The last day whose records count, if the command names one."""
+    companions: tuple[Path, ...] = ()
+    """The other study files of the same command that read remote bulk files, and so may share downloads."""
+
+    @cached_property
+    def _readers(self) -> dict[str, tuple[str, Study]]:
+        return readers_by_key(self.study)
 
     @cached_property
     def inputs(self) -> tuple[dict[str, list[str]], set[str]]:
         """The file patterns of the study and its variants by key, and the keys whose files are bulk."""
-        return all_inputs(self.study)
+        patterns = {key: study.inputs()[own] for key, (own, study) in self._readers.items()}
+        return patterns, {key for key, (own, study) in self._readers.items() if own in study.bulk_inputs()}
+
+    @cached_property
+    def archives(self) -> dict[str, ArchiveRequest]:
+        """The public archives that the study and its variants read, by key."""
+        return {key: study.archives()[own] for key, (own, study) in self._readers.items() if own in study.archives()}
+
+    @property
+    def downloads_bulk(self) -> bool:
+        """Whether the study or a variant reads bulk files that are not on this machine."""
+        patterns, bulk_keys = self.inputs
+        return bool(self.archives) or any(is_address(pattern) for key in bulk_keys for pattern in patterns[key])
 
     def data_files(self) -> Iterator[tuple[str, str, Path]]:
-        """Yield each data file once: its key, its name as the study gives it, and its path."""
+        """Yield each data file on this machine once: its key, its name as the study gives it, and its path."""
         folder = self.path.absolute().parent
         for key, patterns in self.inputs[0].items():
             names: dict[str, Path] = {}
-            for pattern in patterns:
+            for pattern in (pattern for pattern in patterns if not is_address(pattern)):
                 for path, cause in gaps_in(pattern, folder):
                     cause = f"{cause}. The files of {quoted(pattern, 200)} may be incomplete without it."
                     raise StudyError(Finding(cause, str(path), key=key))

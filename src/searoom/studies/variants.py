@@ -148,17 +148,16 @@ def own_keys(study: Study, case: Case, variant: Study) -> dict[str, str]:
     return {
         key: f"variants.{case.name}.{key}"
         for key, own in variant.inputs().items()
-        if own != patterns.get(key, []) or own_bulk.get(key) != bulk.get(key)
+        if own != patterns.get(key, [])
+        or own_bulk.get(key) != bulk.get(key)
+        or variant.archives().get(key) != study.archives().get(key)
     }
 
 
-def all_inputs(study: Study) -> tuple[dict[str, list[str]], set[str]]:
-    """Return the file patterns of a study and of its variants by key, and the keys whose files are bulk."""
-    patterns, bulk = study.inputs(), set(study.bulk_inputs())
+def readers_by_key(study: Study) -> dict[str, tuple[str, Study]]:
+    """Return, for each key of a run's inputs, the key's name in the study or variant that reads it, and that study."""
+    readers = {key: (key, study) for key in study.inputs()}
     for case in cases(study):
         variant = varied(study, case.settings)
-        for key, in_run in own_keys(study, case, variant).items():
-            patterns[in_run] = variant.inputs()[key]
-            if key in variant.bulk_inputs():
-                bulk.add(in_run)
-    return patterns, bulk
+        readers |= {in_run: (key, variant) for key, in_run in own_keys(study, case, variant).items()}
+    return readers

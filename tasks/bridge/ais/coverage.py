@@ -1,7 +1,7 @@
 """The stage that finds the time which the AIS files observed, and the caveats about gaps in that time."""
 
 from collections import Counter
-from datetime import UTC, date, timedelta, timezone, tzinfo
+from datetime import UTC, date, timedelta, tzinfo
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,6 @@ from searoom.models.bridge.exposure import SLOT, seconds_covered, years_of_days
 from searoom.models.tracks.legs import Outcome
 from searoom.store.schemas.ais import COVERAGE
 from searoom.studies.bridge import BridgeStudy
-from searoom.studies.bridge.ais import zone_of
 from searoom.tasks.bridge.ais.ingest import AisExtracts, utc
 from searoom.tasks.bridge.period import check_period_length, missing_records, record_period, stated_period
 from searoom.tasks.run import Run
@@ -34,11 +33,15 @@ def coverage(run: Run[BridgeStudy], ais: AisExtracts, found: pd.DataFrame) -> pd
     fixes, step = _fixes_by_time(ais)
     if fixes.empty:
         raise run.refusal("the files hold no fix with a time and a position.", "traffic.files")
-    fixes = _without_stray_dates(run, fixes, found)
+    if fixes.index[0] >= ais.until:
+        raise run.refusal(f"there is no fix up to {run.as_of}, the day of --as-of.", "traffic.files")
+    fixes = _without_stray_dates(run, fixes[fixes.index < ais.until], found)
     begin = max(ais.files["first"].min().timestamp(), fixes.index[0])
-    end = min(ais.files["last"].max().timestamp(), fixes.index[-1] + step)
+    end = min(ais.files["last"].max().timestamp(), fixes.index[-1] + step, ais.until)
 
-    zone = _zone_of_days(run, ais)
+    zone = ais.zone
+    if zone != UTC and not settings.time_zone:
+        run.log.note(f"Days run from midnight to midnight at {zone}, as the times in the files do.")
     opening, closing = (pd.Timestamp(each, unit="s", tz=zone) for each in (begin, max(end - 0.001, begin)))
     first, last = stated_period(run, closing.date()) or (opening.date(), closing.date())
     first = max(first, opening.date()) if settings.window_days else first
@@ -87,20 +90,6 @@ def _without_stray_dates(run: Run[BridgeStudy], fixes: "pd.Series[int]", found: 
             "Those days do not count as observed."
         )
     return fixes[~day_of_each.isin(stray.index)]
-
-
-def _zone_of_days(run: Run[BridgeStudy], ais: AisExtracts) -> tzinfo:
-    """Return the zone whose midnights divide the days: the study's, or the one that most files state, or UTC."""
-    if name := run.study.traffic.time_zone:
-        return zone_of(name)
-    [(offset, _)] = Counter(each.summary.utc_offset_s or 0 for each in ais.extracts if each.summary.spans).most_common(
-        1
-    )
-    if not offset:
-        return UTC
-    zone = timezone(timedelta(seconds=offset))
-    run.log.note(f"Days run from midnight to midnight at {zone}, as the times in the files do.")
-    return zone
 
 
 def _days(first: date, last: date, zone: tzinfo) -> tuple[pd.DatetimeIndex, Floats]:
@@ -155,9 +144,10 @@ def check_gaps(run: Run[BridgeStudy], days: pd.DataFrame, transits: int) -> None
     is_empty = days["fixes"] == 0
     opening = f"There is no fix on {is_empty.sum():,} of the period's {len(days):,} days"
     if is_empty.any() and run.study.traffic.coverage != "continuous":
-        run.log.warn(
-            f'{opening}, which do not count as observed. If they were only quiet, set coverage = "continuous".'
-        )
+        advice = 'If they were only quiet, set coverage = "continuous".'
+        if run.study.traffic.archive:
+            advice = "The archive has not published them. A later run fetches any that appear."
+        run.log.warn(f"{opening}, which do not count as observed. {advice}")
     elif is_empty.any():
         _, spells = silences(np.flatnonzero(~is_empty), 0, len(days) - 1)
         missing = int(spells[is_unlikely_silence(spells, len(days), transits)].sum())

@@ -44,6 +44,8 @@ def _of_group(ais: AisExtracts, group: int, groups: int) -> pd.DataFrame:
         tables.append(table if groups == 1 else table.filter(table["mmsi"].to_numpy() % 9973 % groups == group))
     source = np.repeat(np.arange(len(tables)), [table.num_rows for table in tables])
     records = pa.concat_tables(tables).to_pandas().assign(source=source)
+    if math.isfinite(ais.until):
+        records = records[~(records["time"] >= ais.until)]  # A row of a table of sizes has no time.
     order, is_fix, _ = order_of(records)
     records = records.take(order).reset_index(drop=True)
     records["hull_m"] = lengths_at(records)

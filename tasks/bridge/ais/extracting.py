@@ -1,13 +1,17 @@
 """Making the extract of one AIS file for one bridge, or finding the extract that was made before."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
-from searoom.inputs.file import NOT_HASHED, InputFile
+from searoom.inputs.file import NOT_HASHED, InputFile, RemoteFile
+from searoom.inputs.limits import MOST_DOWNLOAD_BYTES
 from searoom.messages.findings import Finding, StudyError
 from searoom.models.tracks.fixes import Rules
-from searoom.readers.ais.extract import ExtractSettings, extract
+from searoom.readers.ais.extract import ExtractSettings, extract, read_summary
 from searoom.store.bulk import known_extract, require_unchanged, store_extract, with_hash
 from searoom.store.hashing import code_digest, digest_of
+from searoom.store.remote.downloads import Downloads
 from searoom.store.results import Results
 from searoom.studies.base import TableSettings
 from searoom.studies.bridge import BridgeStudy
@@ -43,8 +47,13 @@ class Extracting:
             return file
         return replace(file, extract=known_extract(self._results, self._recipe(file)))
 
-    def ingested(self, file: InputFile) -> InputFile | Finding:
-        """Return a file with its hash and its extract, or the reason why it has none."""
+    def ingested(self, file: InputFile, others: Sequence["Extracting"] = ()) -> InputFile | Finding:
+        """Return a file with its hash and its extract, or the reason why it has none.
+
+        A remote file is on the disk only during this call, so its extracts for the `others` are made too.
+        """
+        if file.remote:
+            return self._fetched(file, file.remote, others)
         try:
             file = self.looked_up(with_hash(file, self._results))
             if file.extract:
@@ -54,3 +63,23 @@ class Extracting:
         except StudyError as error:
             return error.findings[0]
         return replace(file, extract=store_extract(self._results, self._recipe(file), content))
+
+    def _fetched(self, file: InputFile, remote: RemoteFile, others: Sequence["Extracting"]) -> InputFile:
+        """Return a remote file with its hash and its extract. It is downloaded unless another run has just done so."""
+        downloads = Downloads(self._results)
+        with downloads.alone_with(remote):
+            if fetched := downloads.current(remote):
+                file = self.looked_up(replace(file, sha256=fetched.sha256, size=fetched.size))
+                if file.extract:
+                    return file
+            with downloads.downloaded(remote, MOST_DOWNLOAD_BYTES) as (path, fetched):
+                file = replace(file, sha256=fetched.sha256, size=fetched.size)
+                own, *_ = [each._extract_of_download(file, path) for each in (self, *others)]
+                summary, _ = read_summary(self._results.stored_input(own))
+                downloads.remember(remote, replace(fetched, is_faulty=bool(summary.fault)))
+        return replace(file, extract=own)
+
+    def _extract_of_download(self, file: InputFile, path: Path) -> str:
+        """Return the hash of the extract of a file that has been downloaded to a path."""
+        known = self.looked_up(file).extract
+        return known or store_extract(self._results, self._recipe(file), extract(path, self._settings))

@@ -1,34 +1,26 @@
 """The stage that cuts each AIS file down to the fixes near the bridge. Each file is read only once."""
 
 import math
-from collections.abc import Iterator
+from collections import Counter
 from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from pathlib import Path
 
 import pandas as pd
-from prefect import task
-from prefect.cache_policies import NO_CACHE
-from prefect.context import FlowRunContext
-from prefect.task_runners import ThreadPoolTaskRunner
 
 from searoom.inputs.file import InputFile
 from searoom.messages.findings import Finding, StudyError, counted, quoted
-from searoom.messages.progress import announce
 from searoom.readers.ais import tally
 from searoom.readers.ais.extract import ExtractSettings, Summary, read_summary
-from searoom.store.bulk import WORKERS
 from searoom.store.schemas.ais import AIS_FILES
 from searoom.studies.bridge import BridgeStudy
+from searoom.studies.bridge.ais import zone_of
 from searoom.studies.when import When
 from searoom.tasks.bridge.ais.extracting import Extracting, extract_settings_of
+from searoom.tasks.bridge.ais.reading import with_extracts
 from searoom.tasks.bridge.period import missing_records
 from searoom.tasks.run import Run
 from searoom.tasks.stage import stage
-
-FEWEST_ON_A_CLUSTER = 12
-"""On a cluster the files are divided among at least this many tasks, so that all workers stay busy."""
-TASK_BYTES = 1 << 29
-"""Small files share one task up to about this size, since a task costs as much time as reading 30 MB."""
 
 
 @dataclass(frozen=True)
@@ -44,31 +36,22 @@ class Extract:
 class AisExtracts:
     """The extracts of a study's AIS files. This is no dataclass, so that Prefect passes it on without a search."""
 
-    def __init__(self, settings: ExtractSettings, extracts: list[Extract], files: pd.DataFrame) -> None:
+    def __init__(
+        self, settings: ExtractSettings, extracts: list[Extract], files: pd.DataFrame, as_of: date | None = None
+    ) -> None:
         self.settings, self.extracts, self.files = settings, extracts, files
+        self.zone = _zone_of_days(settings, extracts)
+        """The zone whose midnights divide the days."""
+        self.until = datetime.combine(as_of + timedelta(days=1), time(), self.zone).timestamp() if as_of else math.inf
+        """The time from which records do not count, in seconds since 1970."""
 
 
-class Batch:
-    """The work of one task. It is no dataclass, so that Prefect does not search it for futures."""
-
-    def __init__(self, files: list[InputFile], extracting: Extracting) -> None:
-        self.files, self.extracting = files, extracting
-        self.label = files[0].name
-        if len(files) > 1:
-            self.label += f" and {len(files) - 1} more"
-
-
-@task(name="extract", task_run_name="extract {batch.label}", cache_policy=NO_CACHE, persist_result=False)
-def extract_files(batch: Batch) -> "Outcomes":
-    """Read some files, and store each extract at once."""
-    return Outcomes([batch.extracting.ingested(file) for file in batch.files])
-
-
-class Outcomes:
-    """For each file of a batch, the file with its extract, or the reason why there is none."""
-
-    def __init__(self, each: list[InputFile | Finding]) -> None:
-        self.each = each
+def _zone_of_days(settings: ExtractSettings, extracts: list[Extract]) -> tzinfo:
+    """Return the study's time zone, or else the one that most files state, or else UTC."""
+    if settings.time_zone:
+        return zone_of(settings.time_zone)
+    [(offset, _)] = Counter(each.summary.utc_offset_s or 0 for each in extracts if each.summary.spans).most_common(1)
+    return timezone(timedelta(seconds=offset)) if offset else UTC
 
 
 @stage("ingest", reads=["traffic", "bridge.start", "bridge.end"])
@@ -76,7 +59,7 @@ def ingest_ais(run: Run[BridgeStudy]) -> AisExtracts:
     """Return the extract of every AIS file. Only the files that have no stored extract are read."""
     run.log.mark_default_used(When.AIS)
     settings = extract_settings_of(run.study)
-    files = _with_extracts(run, Extracting(settings, run.results))
+    files = with_extracts(run, Extracting(settings, run.results))
     run.record_extracts("traffic.files", files)
     first_by_hash: dict[str, InputFile] = {}
     for file in files:
@@ -95,48 +78,8 @@ def ingest_ais(run: Run[BridgeStudy]) -> AisExtracts:
     _refuse_or_skip(run, extracts)
     _require_positions_and_columns(run, [each for each in extracts if not each.summary.fault])
     _show_notes(run, extracts)
-    return AisExtracts(settings, extracts, run.add_table(AIS_FILES, _files_table(extracts)))
-
-
-def _with_extracts(run: Run[BridgeStudy], extracting: Extracting) -> list[InputFile]:
-    """Return the study's AIS files, each with its hash and its extract."""
-    files = {file.name: extracting.looked_up(file) for file in run.files("traffic.files")}
-    missing, faults = [file for file in files.values() if not file.extract], []
-    for done, outcome in enumerate(_extract_all(run, missing, extracting), 1):
-        announce(f"{run.study.name}: reading AIS files", done, len(missing))
-        if isinstance(outcome, Finding):
-            faults.append(outcome)
-        else:
-            files[outcome.name] = outcome
-    if faults:
-        raise StudyError(*faults)
-    return list(files.values())
-
-
-def _batches(files: list[InputFile], workers: int) -> list[list[InputFile]]:
-    """Return the files of each task, in their order. Each worker gets about the same number of bytes."""
-    total = sum(file.size + 1 for file in files)
-    tasks = workers * math.ceil(total / (workers * TASK_BYTES))
-    batches: dict[int, list[InputFile]] = {}
-    before = 0
-    for file in files:
-        batches.setdefault(tasks * (before + file.size // 2) // total, []).append(file)
-        before += file.size + 1
-    return list(batches.values())
-
-
-def _extract_all(
-    run: Run[BridgeStudy], files: list[InputFile], extracting: Extracting
-) -> Iterator[InputFile | Finding]:
-    """Return the outcome for each file. Inside a flow the files are read by Prefect tasks, side by side."""
-    if files:
-        announce(f"{run.study.name}: reading AIS files", 0, len(files))
-    flow_run = FlowRunContext.get()
-    if not (files and flow_run):
-        return map(extracting.ingested, files)
-    workers = WORKERS if isinstance(flow_run.task_runner, ThreadPoolTaskRunner) else FEWEST_ON_A_CLUSTER
-    futures = extract_files.map([Batch(some, extracting) for some in _batches(files, workers)])
-    return (outcome for future in futures for outcome in future.result().each)
+    run.log.is_cut_at_a_day = bool(run.as_of)
+    return AisExtracts(settings, extracts, run.add_table(AIS_FILES, _files_table(extracts)), run.as_of)
 
 
 def _refuse_or_skip(run: Run[BridgeStudy], extracts: list[Extract]) -> None:

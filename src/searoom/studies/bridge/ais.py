@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import AfterValidator
 
+from searoom.inputs.remote import address_fault, is_address
 from searoom.studies.base import Files, Number, Section, TableSettings, setting
 from searoom.studies.when import When
 
@@ -37,6 +38,22 @@ def _is_zone(name: str | None) -> str | None:
     return name
 
 
+def _is_archive_address(address: str | None) -> str | None:
+    """Return the address of an archive, and refuse one that cannot give a file for each day."""
+    if address is None:
+        return None
+    if not is_address(address):
+        raise ValueError("it must be an address, such as https://host/ais. Name files on this machine with files.")
+    if fault := address_fault(address):
+        raise ValueError(fault)
+    parts = set(re.findall(r"(?<!\$)\{[^}]*\}", address))
+    if "*" in address or (parts and not (parts - {"{Y}"} and parts <= {"{Y}", "{Y-M-D}", "{Y_M_D}"})):
+        raise ValueError("write the date as {Y-M-D} or {Y_M_D} and the year as {Y}, or give only the archive's folder.")
+    if "?" in address and not parts:
+        raise ValueError("an address with a question mark must be that of one day's file, with {Y-M-D} for the date.")
+    return address
+
+
 class Tow(Section):
     """The tow that a tug is taken to have."""
 
@@ -54,6 +71,15 @@ class Register(TableSettings):
 class AisSettings(TableSettings):
     """The settings that turn AIS fixes into transits of known size."""
 
+    archive: Literal["noaa", "denmark"] | None = setting(
+        None,
+        "AIS: a public archive to fetch the days from, in place of files. It needs a period or window_days",
+    )
+    archive_address: Annotated[str | None, AfterValidator(_is_archive_address)] = setting(
+        None,
+        "AIS: the address of a copy of the archive. It may be the address of one day's file, with {Y-M-D} or {Y_M_D} "
+        "in place of the date, and {Y} in place of the year",
+    )
     longest_gap_minutes: Number = setting(
         30.0,
         "AIS: the longest time between the two fixes on either side of the bridge that still counts as a transit",

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
+from searoom.inputs.archive import ArchiveRequest
 from searoom.messages.findings import quoted
 from searoom.studies.base import Coordinate, ListTable, Number, Section, Study, list_rule, repeated_names, setting
 from searoom.studies.bridge.ais import EXTRACT_KEYS
@@ -232,6 +233,10 @@ class BridgeStudy(Study):
             "traffic.vessel_register.files": register.files if register else [],
             "pier_table.files": self.pier_table.files if self.pier_table else [],
         }
+
+    def archives(self) -> dict[str, ArchiveRequest]:
+        request = self.traffic.archive_request
+        return {"traffic.files": request} if request else {}
 
     def bulk_inputs(self) -> dict[str, object]:
         if self.traffic.format != "ais":

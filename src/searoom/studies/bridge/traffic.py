@@ -6,6 +6,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
+from searoom.inputs.archive import ArchiveRequest
+from searoom.inputs.remote import WEB, scheme_of
 from searoom.studies.base import ONE_OR_MANY, Files, Number, TableSettings, setting
 from searoom.studies.bridge.ais import AisSettings
 from searoom.studies.when import When
@@ -70,7 +72,11 @@ class _AnyTraffic(TableSettings):
     format: Literal["classes", "calls", "ais"] = setting(
         ..., "The form of the traffic: a table of classes of vessels, a list of port calls, or AIS position reports"
     )
-    files: Files = setting(..., "The traffic's files, as paths or patterns relative to the study file")
+    files: Files = setting(
+        [],
+        "The traffic's files, as paths or patterns relative to the study file, or as addresses. This key is needed "
+        "unless archive is given",
+    )
     period_start: Day | None = setting(
         None, "The first day that was observed", when=When.PERIOD, otherwise="the first date in the files"
     )
@@ -143,7 +149,34 @@ class Traffic(AisSettings, _AnyTraffic):
         """
         return 1000 * self.class_width_t, 1000 * self.large_class_from_t, 1000 * self.large_class_width_t
 
+    @property
+    def archive_request(self) -> ArchiveRequest | None:
+        """What the study asks of a public archive, if it names one."""
+        if not self.archive:
+            return None
+        return ArchiveRequest(self.archive, self.archive_address, self.period_start, self.period_end, self.window_days)
+
+    def _archive_conflicts(self) -> Iterator[str]:
+        if not self.archive:
+            if not self.files:
+                yield "files is missing." + (" Give it, or name an archive." if self.format == "ais" else "")
+            if self.archive_address:
+                yield 'archive_address needs archive = "noaa" or "denmark".'
+            return
+        if self.files:
+            yield "files and archive are both given. Keep one of them."
+        if not (self.window_days or self.period_start or self.period_end):
+            yield "an archive needs window_days, or period_start and period_end."
+        if self.time_zone:
+            yield "time_zone would shift the archive's times, which are in UTC. Remove it."
+        if self.coverage == "continuous":
+            yield 'coverage = "continuous" would count the days that are not published as observed. Remove it.'
+        address = self.archive_address or ""
+        if self.archive == "denmark" and scheme_of(address) in WEB and "{Y" not in address:
+            yield "Denmark's files are found by listing a bucket. Give an s3:// address, or one with {Y-M-D} in it."
+
     def conflicts(self) -> Iterator[str]:
+        yield from self._archive_conflicts()
         if (self.period_start is None) != (self.period_end is None):
             yield "give both period_start and period_end, or neither."
         elif self.period_start and self.period_end and self.period_end < self.period_start:

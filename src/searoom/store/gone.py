@@ -1,0 +1,75 @@
+"""Finding the files that the last run read, and that the study's patterns no longer match.
+
+Such a file stays among a run's inputs, under its key with the prefix `gone.`. So it is verified and kept like any
+other input, and the caveat about it can be tried and replayed.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from searoom.inputs.file import GONE, GONE_UNUSABLE, InputFile, key_in_study
+from searoom.messages.findings import Finding, StudyError
+from searoom.store.hashing import sha256_of
+from searoom.store.manifest import Manifest, ManifestError, read_manifest
+from searoom.store.results import Results
+from searoom.studies.base import Study
+from searoom.studies.loader import parse_study
+
+__all__: list[str] = []
+
+TOPIC = "files_gone"
+
+
+def gone_files(study: Study, present: Sequence[InputFile], results: Results, force: bool) -> list[InputFile]:
+    """Return the stored copies of the files that have gone, although the study still names the same patterns.
+
+    A file stays gone from run to run until it is back, or until the study accepts the caveat and then withdraws that
+    acceptance. A file that has only been renamed has not gone.
+    """
+    last = _last_run(results, study.name)
+    if not last:
+        return []
+    names = {(file.key, file.name) for file in present} | {(file.key, file.sha256) for file in present}
+    before = [(key_in_study(file.key), file) for file in last.inputs]
+    missing = [(key, file) for key, file in before if not {(key, file.name), (key, file.sha256)} & names]
+    earlier = _study_of(last, results) if missing else None
+    if not earlier:
+        return []
+    is_settled = _accepts(earlier) and not _accepts(study)
+    gone = []
+    for key, file in missing:
+        is_named_still = study.inputs().get(key) and study.inputs()[key] == earlier.inputs().get(key)
+        if not is_named_still or (is_settled and file.key != key):
+            continue
+        copy = results.stored_input(file.stored)
+        if not (copy.is_file() and sha256_of(copy) == file.stored):
+            if force:
+                continue
+            cause = (
+                "the last run read this file, and both it and its stored copy have gone. Restore it, or use --force."
+            )
+            raise StudyError(Finding(cause, file.name))
+        is_usable = study.bulk_inputs().get(key) == earlier.bulk_inputs().get(key) and GONE_UNUSABLE not in file.key
+        gone.append(file.as_stored(results.stored_input, (GONE if is_usable else GONE_UNUSABLE) + key))
+    return gone
+
+
+def _accepts(study: Study) -> bool:
+    return any(entry.topic == TOPIC for entry in study.accepted_caveats)
+
+
+def _last_run(results: Results, study: str) -> Manifest | None:
+    """Return the manifest of a study's latest run that can be read."""
+    for run_dir in reversed(results.runs(study)):
+        with suppress(ManifestError):
+            return read_manifest(run_dir)
+    return None
+
+
+def _study_of(manifest: Manifest, results: Results) -> Study | None:
+    """Return the study that a run stored, or None if it is damaged. `verify` reports such damage."""
+    with suppress(OSError, StudyError):
+        content = results.stored_input(manifest.study_file.sha256).read_bytes()
+        return parse_study(Path(manifest.study_file.name), content, None, manifest.study).study
+    return None

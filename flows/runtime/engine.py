@@ -13,13 +13,12 @@ from importlib import metadata
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from platformdirs import user_cache_path
-
 from searoom import telemetry
 from searoom.flows.runtime import internals
 from searoom.inputs.remote import is_loopback
 from searoom.messages.findings import RunError
 from searoom.messages.progress import announce
+from searoom.store.results import user_cache
 
 __all__: list[str] = []
 
@@ -37,7 +36,7 @@ class EmbeddedServer:
     def __init__(self, home: Path | None = None, port: int | None = None) -> None:
         self._folder = Path(tempfile.mkdtemp(prefix="searoom-prefect-"))
         self._url: str | None = None
-        cached = Path(os.environ.get("SEAROOM_CACHE_DIR") or user_cache_path("searoom")).absolute()
+        cached = user_cache()
         arguments: list[object] = [self._folder, cached / f"prefect-{metadata.version('prefect')}.db"]
         if home:
             arguments += [home, port or 0]

@@ -51,6 +51,8 @@ def gone_files(study: Study, present: Sequence[InputFile], results: Results, for
             )
             raise StudyError(Finding(cause, file.name))
         is_usable = study.bulk_inputs().get(key) == earlier.bulk_inputs().get(key) and GONE_UNUSABLE not in file.key
+        # The rows of a table such as the piers' are settings, and a trial cannot put them back.
+        is_usable = is_usable and key.removesuffix(".files") not in study.LIST_TABLES
         gone.append(file.as_stored(results.stored_input, (GONE if is_usable else GONE_UNUSABLE) + key))
     return gone
 
@@ -69,7 +71,11 @@ def _last_run(results: Results, study: str) -> Manifest | None:
 
 def _study_of(manifest: Manifest, results: Results) -> Study | None:
     """Return the study that a run stored, or None if it is damaged. `verify` reports such damage."""
+
+    def stored_files(key: str, _patterns: list[str]) -> list[tuple[str, Path]]:
+        return [(file.name, results.stored_input(file.sha256)) for file in manifest.inputs if file.key == key]
+
     with suppress(OSError, StudyError):
         content = results.stored_input(manifest.study_file.sha256).read_bytes()
-        return parse_study(Path(manifest.study_file.name), content, None, manifest.study).study
+        return parse_study(Path(manifest.study_file.name), content, None, manifest.study, stored_files).study
     return None

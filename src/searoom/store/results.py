@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
+from platformdirs import user_cache_path
+
 from searoom.messages.findings import Finding, StudyError
 from searoom.store.hashing import sha256_of
 from searoom.store.manifest import MANIFEST, Manifest, ManifestError, read_manifest, recorded_hash
@@ -35,6 +37,11 @@ def folder_name(study: str) -> str:
     if safe == name and not _RESERVED.fullmatch(name):
         return name
     return f"{safe.replace('.', '-') or 'study'}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+
+
+def user_cache() -> Path:
+    """Return the folder for what searoom keeps outside any results folder. It may be deleted at any time."""
+    return Path(os.environ.get("SEAROOM_CACHE_DIR") or user_cache_path("searoom")).absolute()
 
 
 def sequence_of(run: str) -> int:

@@ -6,8 +6,8 @@ import re
 import tomllib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property, partial
 from datetime import date
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -163,12 +163,14 @@ def _files_beside(study: Path, key: str, patterns: list[str]) -> list[tuple[str,
     folder = study.absolute().parent
     paths: dict[str, Path] = {}
     for pattern in patterns:
-        matching = expand(pattern, folder)
+        if is_address(pattern):
+            matching = load("searoom.store.remote.early:cached_files")(pattern)  # The store lies above this package.
+        else:
+            matching = {_name_in(folder, path): path for path in expand(pattern, folder)}
         if not matching:
             cause = f"no file matches {quoted(pattern, 200)}. Paths are relative to {folder}."
             raise StudyError(Finding(cause, str(study), key=key))
-        for path in matching:
-            paths.setdefault(_name_in(folder, path), path)
+        paths = paths | matching
     return list(paths.items())
 
 

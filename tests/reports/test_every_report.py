@@ -15,6 +15,7 @@ STUDIES = {path.name: path for path in sorted(EXAMPLES.iterdir())} | {"box-barge
 SEA = [{"name": "sea", "p_calm": 0.56, "hs99_m": 10}]
 
 MORE = {
+    "bridge": {"name": "bridge"},  # The template has no name, so that each copy takes the name of its folder.
     "incheon-decision": {
         "variants": [{"name": "wider", "set": {"piers.1.width_m": 35}}],
         "uncertainty.samples": 512,

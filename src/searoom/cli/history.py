@@ -43,7 +43,7 @@ def history(
         rows = [
             [
                 str(sequence_of(entry.run)),
-                moment(entry.started_at or EMPTY),
+                f"as of {entry.as_of}" if entry.as_of else moment(entry.started_at or EMPTY),
                 "damaged" if entry.error else verdict_label(entry.verdict, entry.provisional),
                 *figure_texts(entry, list(columns)),
                 entry.changed or "",

@@ -1,6 +1,6 @@
 """The page of a study's runs over time."""
 
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
@@ -28,10 +28,15 @@ _VERDICTS = {
 }
 
 
+def _time_of(entry: Entry) -> datetime:
+    """Return the time that a run stands for: the day of its `--as-of`, or else the time at which it started."""
+    return datetime.fromisoformat(entry.as_of or str(entry.started_at)).replace(tzinfo=UTC)
+
+
 @chart("A figure of each run, against the time of the run", height=2.3)
 def _over_time(axes: Axes, entries: list[Entry], values: Floats, label: str, limit: float | None = None) -> None:
     """Draw one figure of each run against the run's time, with the verdicts marked."""
-    times = date2num([datetime.fromisoformat(str(entry.started_at)) for entry in entries])
+    times = date2num([_time_of(entry) for entry in entries])
     axes.plot(times, values, color=SERIES[0], drawstyle="steps-post", linewidth=1.2)
     verdicts = ["provisional" if entry.provisional else entry.verdict for entry in entries]
     # With many runs, only those that changed the verdict are marked.
@@ -71,13 +76,14 @@ def write_history(study_dir: Path, entries: list[Entry]) -> Path:
     sound = [entry for entry in entries if not entry.error]
     columns, charts = figure_columns(sound), []
     if len(sound) > 1:
-        utilisation = floats(np.array([entry.utilisation for entry in sound], dtype=float))
+        in_time = sorted(sound, key=_time_of)
+        utilisation = floats(np.array([entry.utilisation for entry in in_time], dtype=float))
         if not np.isnan(utilisation).all():
-            charts.append(("The result over its limit", _over_time(sound, utilisation, "Utilisation", 1)))
+            charts.append(("The result over its limit", _over_time(in_time, utilisation, "Utilisation", 1)))
         for key, figure in columns.items():
-            values = floats(np.array([(entry.summary or {}).get(key) for entry in sound], dtype=float))
+            values = floats(np.array([(entry.summary or {}).get(key) for entry in in_time], dtype=float))
             if len(np.unique(values[~np.isnan(values)])) > 1:
-                charts.append((figure["label"], _over_time(sound, values, figure["unit"])))
+                charts.append((figure["label"], _over_time(in_time, values, figure["unit"])))
     failures = read_failures(study_dir)
     page = render(
         "history.html",

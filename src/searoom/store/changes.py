@@ -100,7 +100,7 @@ def changes_between(before: Manifest, after: Manifest) -> Changes:
     old, new = ({f.name: f.sha256 for f in each.inputs if not f.key.startswith(GONE)} for each in (before, after))
     settings, code = nested_differences(before.settings, after.settings), code_differences(before.code, after.code)
     if before.as_of != after.as_of:
-        settings.append(Change("--as-of", *(each.as_of and str(each.as_of) for each in (before, after))))
+        settings.append(Change("--as-of", *(str(each.as_of) if each.as_of else None for each in (before, after))))
     if code:
         settings = [change for change in settings if not _is_new_default(change)]
     return Changes(differences(old, new), settings, code)

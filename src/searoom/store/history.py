@@ -34,6 +34,8 @@ class Entry:
     """A line that says what differs from the run before."""
     error: str | None = None
     provisional: bool = False
+    as_of: str | None = None
+    """The last day whose records the run used, if its command named one."""
 
 
 def read_history(study_dir: Path) -> list[Entry]:
@@ -95,6 +97,7 @@ def _entry(run_dir: Path, before: Manifest | ManifestError | None, manifest: Man
         [figure.model_dump() for figure in headline.figures],
         changed,
         provisional=headline.provisional,
+        as_of=manifest.as_of.isoformat() if manifest.as_of else None,
     )
 
 

@@ -6,7 +6,6 @@ fsspec's own client is not used for the web, since it neither resumes a download
 import logging
 import re
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
@@ -14,6 +13,7 @@ from email.utils import parsedate_to_datetime
 from functools import cache
 from html import unescape
 from importlib import metadata
+from time import sleep
 from typing import TypeVar
 from urllib.parse import urljoin, urlsplit
 
@@ -197,4 +197,4 @@ def _with_retries(address: str, attempt: Callable[[], T], progress: Callable[[],
             if pause is None or asked > LONGEST_PAUSE_SECONDS:
                 cause = without_secrets(str(error)).rstrip(".") or type(error).__name__
                 raise RunError(f"{address}: it cannot be fetched: {cause}. The next run goes on from here.") from None
-            time.sleep(max(pause, asked))
+            sleep(max(pause, asked))

@@ -4,14 +4,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from searoom.drafting.bridge import DraftedStudy, draft
     from searoom.messages.findings import Finding, StudyError
     from searoom.running.single import run
     from searoom.store.outcome import Result
 
-__all__ = ["Finding", "Result", "StudyError", "run"]
+__all__ = ["DraftedStudy", "Finding", "Result", "StudyError", "draft", "run"]
 
 # Imported on first use, so that `searoom --help` and the models alone start at once.
 _HOMES = {
+    "DraftedStudy": "drafting.bridge",
+    "draft": "drafting.bridge",
     "Finding": "messages.findings",
     "StudyError": "messages.findings",
     "Result": "store.outcome",

@@ -10,7 +10,7 @@ from searoom.store.tables import conform
 from searoom.studies.bridge import BridgeStudy
 from searoom.tasks.bridge.classes import first_classes, split_to_match_vessels, summarise
 from searoom.tasks.bridge.dimensions import with_dimensions
-from searoom.tasks.bridge.lanes import directions_of, lay_out_lanes
+from searoom.tasks.bridge.lanes import directions_of, lanes_used, lay_out_lanes
 from searoom.tasks.bridge.piers import pier_index
 from searoom.tasks.bridge.scenario import Scenario
 from searoom.tasks.bridge.shares import share_the_limit
@@ -38,6 +38,8 @@ def conversion(run: Run[BridgeStudy], traffic: pd.DataFrame) -> ConvertedTraffic
     study = run.study
     run.files("pier_table.files")  # This records that every table from here on rests on the table of piers.
     vessels = vessels_of(run, traffic.assign(toward=directions_of(run, traffic)))
+    if study.traffic.observed_lanes:
+        vessels["lane"] = lanes_used(run, vessels)
     vessels["class_id"] = first_classes(run, vessels)
     vessels = conform(VESSELS, with_dimensions(run, vessels)[VESSELS.names])
     lanes = run.add_table(LANES, lay_out_lanes(run, vessels))

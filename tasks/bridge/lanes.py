@@ -65,6 +65,25 @@ def nearest_lanes(lanes: pd.DataFrame, positions: Floats) -> Ints:
     return np.asarray(distances_outside(lanes, positions).argmin(axis=0), dtype=np.int64)
 
 
+def lanes_used(run: Run[BridgeStudy], vessels: pd.DataFrame) -> "pd.Series[str]":
+    """Return the lane in which AIS shows each vessel. It is empty if the vessel's position is not known.
+
+    That lane is the nearest one that carries the vessel's direction and has a share of the traffic. Among lanes that
+    overlap, it is the one with the nearest centre.
+    """
+    lanes = lay_out_lanes(run.trial(run.study), vessels)
+    positions = floats(vessels["position_m"])
+    carries = np.array([(pd.isna(side) | (vessels["toward"] == side)).to_numpy() for side in lanes["toward"]])
+    carries &= floats(lanes["share"])[:, None] > 0
+    outside = np.where(carries, np.maximum(distances_outside(lanes, positions), 0), np.inf)
+    from_centre = np.abs(positions - centres_on_the_line(lanes)[:, None])
+    nearest = np.lexsort((from_centre, outside), axis=0)[0]
+    is_known = ~np.isnan(positions) & carries.any(axis=0)
+    run.log.note(f"{is_known.mean():.0%} of the traffic keeps to its observed lane. The shares place the rest.")
+    used = pd.Series(lanes["lane"].to_numpy()[nearest], vessels.index, dtype="str")
+    return used.where(is_known, vessels["lane"])
+
+
 def observed_skews(lanes: pd.DataFrame, vessels: pd.DataFrame, quantile: float) -> Floats:
     """Return a quantile of the observed courses in each lane, in degrees. At least one course must be known."""
     courses, positions = floats(vessels["skew_deg"]), floats(vessels["position_m"])

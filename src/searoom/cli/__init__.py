@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import searoom
-from searoom.cli import check, diff, export, history, init, replay, run, schema, serve, verify
+from searoom.cli import check, diff, draft, export, history, init, replay, run, schema, serve, verify
 from searoom.cli.terminal import Terminal
 from searoom.cores import limit_libraries
 from searoom.flows.runtime.garbage import collect_less_often
@@ -20,6 +20,7 @@ app = typer.Typer(
 )
 for command in (
     init.init,
+    draft.draft,
     check.check,
     run.run,
     serve.serve,

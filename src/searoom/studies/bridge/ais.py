@@ -160,6 +160,13 @@ class AisSettings(TableSettings):
         le=500,
     )
     tow: Tow | None = setting(None, "AIS: the tow that is assumed for each tug that reports only its own size")
+    observed_lanes: bool = setting(
+        False,
+        "AIS: whether each vessel keeps to the lane in which it was seen. The lanes' shares then place only the "
+        "transits whose position is not known",
+        when=When.NEVER,
+        strict=True,
+    )
     observed_speeds: bool = setting(
         False, "AIS: whether to compute AF also with each vessel at its observed speed", when=When.NEVER, strict=True
     )

@@ -47,6 +47,7 @@ CONVERSION_KEYS = (
     "large_class_width_t",
     "barge_class_width_t",
     "barge_displacement_ratio",
+    "observed_lanes",
     "observed_speeds",
     "observed_tracks",
 )

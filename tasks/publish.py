@@ -19,6 +19,7 @@ from searoom.store.results import REPORT
 from searoom.store.tables import as_parquet, table_path
 from searoom.studies.keys import defaults
 from searoom.tasks.as_of import state_the_day
+from searoom.tasks.feeds import with_feeds
 from searoom.tasks.lineage import Origin
 from searoom.tasks.notices import notify
 from searoom.tasks.run import Run
@@ -81,6 +82,7 @@ def publish(run: Run[Any], publication: Publication, *_upstream: object) -> Path
         validation=run.log.validations,
         stages=run.lineage.stages,
     )
+    manifest = with_feeds(manifest, run)
     report = presenter.report(Page(run.study, manifest, frames, presenter.measures)).encode()
     everything = Origin("publish", list(frames), dict.fromkeys(file.name for file in run.inputs))
     outputs += [_write(draft, name, content, everything) for name, content in presenter.files(frames).items()]

@@ -3,12 +3,22 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import date
+from typing import NamedTuple
 
 from searoom.messages.findings import Caveat, Finding, StudyError
 from searoom.store.manifest import Validation
 from searoom.studies.when import When
 
 __all__: list[str] = []
+
+
+class RecordDays(NamedTuple):
+    """The days on which a dataset has records, with its key in the study and its limit of age."""
+
+    key: str
+    stale_after_days: int
+    days: list[date]
 
 
 @dataclass
@@ -18,6 +28,7 @@ class RunLog:
     warnings: list[Finding] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     validations: list[Validation] = field(default_factory=list)
+    record_days: list[RecordDays] = field(default_factory=list)
     circumstances: set[When] = field(default_factory=set)
     """The circumstances that arose in this run. They decide which defaults the report lists."""
     is_cut_at_a_day: bool = False
@@ -57,5 +68,6 @@ class RunLog:
         self.warnings += other.warnings
         self.notes += other.notes
         self.validations += other.validations
+        self.record_days += other.record_days
         self.circumstances |= other.circumstances
         self.is_cut_at_a_day |= other.is_cut_at_a_day

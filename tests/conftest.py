@@ -32,6 +32,7 @@ if not IS_WORKER:
 STATE = Path(os.environ["SEAROOM_TEST_STATE"])
 for name in [name for name in os.environ if name.startswith("PREFECT_") and name not in telemetry.OFF]:
     del os.environ[name]
+os.environ.pop("SEAROOM_NOTIFY", None)
 os.environ.update(PREFECT_HOME=str(STATE / "prefect"), SEAROOM_CACHE_DIR=str(STATE / "cache"))
 
 settings.register_profile(

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Any
-from uuid import UUID
+from uuid import UUID, uuid4
 
 import httpx
 from prefect.client.orchestration import SyncPrefectClient, get_client
@@ -16,7 +16,7 @@ from prefect.client.schemas.actions import DeploymentScheduleCreate
 from prefect.client.schemas.objects import FlowRun
 from prefect.client.schemas.responses import FlowRunResponse
 from prefect.client.schemas.schedules import CronSchedule, IntervalSchedule
-from prefect.exceptions import PrefectException
+from prefect.exceptions import ObjectNotFound, PrefectException
 from prefect.states import Cancelled, Crashed, Failed, Pending
 
 from searoom.flows.runtime import internals
@@ -49,7 +49,7 @@ def schedule_of(cron: str | None, every: timedelta | None, timezone: str) -> Sch
 
 @dataclass(frozen=True)
 class ScheduledRun:
-    """A flow run that is due, and that this process has claimed."""
+    """A flow run that is due."""
 
     source: StudyFile
     flow_run: FlowRun
@@ -61,9 +61,11 @@ class Deployments:
     def __init__(self, client: SyncPrefectClient) -> None:
         self._client = client
         self._sources: dict[UUID, StudyFile] = {}
+        self._not_live: list[UUID] = []
+        self._start = uuid4().hex
 
     def add(self, source: StudyFile, results: Results, schedule: Schedule, settle_seconds: float) -> None:
-        """Register a study, or renew its deployment, and ask for its first assessment.
+        """Register a study, or renew its deployment, and ask for its first assessment. Its schedule is still paused.
 
         A server on SQLite answers 503 while others write, often for longer than its client retries.
         """
@@ -94,14 +96,25 @@ class Deployments:
             description=f"Reassesses a study of kind {study.kind}. `searoom serve` runs it.",
             tags=["searoom"],
             entrypoint=reference.replace(":", "."),
-            paused=False,
+            paused=True,
             parameter_openapi_schema={"type": "object", "properties": {"force": {"type": "boolean", "title": "force"}}},
         )
         self._sources[identifier] = source
-        self._client.create_flow_run_from_deployment(identifier)
+        self._client.create_flow_run_from_deployment(identifier, idempotency_key=f"{self._start} {identifier}")
+        self._not_live.append(identifier)
+
+    def go_live(self) -> None:
+        """Start each schedule that has not been started. Call this only when all the studies are registered.
+
+        The server writes up to a hundred flow runs for a live schedule, and on a busy machine that leaves it no time
+        to register another study.
+        """
+        while self._not_live:
+            self._client.resume_deployment(self._not_live[0])
+            del self._not_live[0]
 
     def due(self, busy: Sequence[StudyFile], most: int) -> Iterator[ScheduledRun]:
-        """Claim and yield at most `most` flow runs, of the studies that are not `busy` and have waited longest.
+        """Yield at most `most` flow runs, of the studies that are not `busy` and have waited longest.
 
         Several due runs of one study would all find the same data, so one is kept and the others are skipped.
         """
@@ -118,10 +131,12 @@ class Deployments:
             source = self._sources[identifier]
             is_busy = any(source is each for each in busy)
             if most > 0 and not is_busy:
-                scheduled = ScheduledRun(source, self._client.read_flow_run(kept.id))
-                if self._set_state(kept, Pending()):
-                    most -= 1
-                    yield scheduled
+                most -= 1
+                yield ScheduledRun(source, self._client.read_flow_run(kept.id))
+
+    def claim(self, scheduled: ScheduledRun) -> bool:
+        """Take a flow run for this process, and return whether the server agrees."""
+        return self._set_state(scheduled.flow_run, Pending())
 
     def is_cancelling(self, scheduled: ScheduledRun) -> bool:
         """Return whether someone has cancelled a flow run that is running, for example from Prefect's UI."""
@@ -139,6 +154,18 @@ class Deployments:
             else:
                 final = Failed(message=result.error)
             self._set_state(scheduled.flow_run, final, force=True)
+
+    def needs_no_failure(self, flow_run_id: UUID) -> bool:
+        """Return whether an abandoned flow run was completed, was cancelled, or still waits for its turn."""
+        state = self._client.read_flow_run(flow_run_id).state
+        return bool(state and (state.is_completed() or state.is_cancelled() or state.is_scheduled()))
+
+    def close_abandoned(self, flow_run_id: UUID, cause: str | None) -> None:
+        """Mark a flow run as crashed, if the server believes that someone still runs it."""
+        with suppress(ObjectNotFound):  # It was on another server.
+            run = self._client.read_flow_run(flow_run_id)
+            if run.state and not (run.state.is_final() or run.state.is_scheduled()):
+                self._set_state(run, Crashed(message=cause or "Nothing runs this flow run any longer."), force=True)
 
     def pause(self) -> None:
         """Pause the schedules, so that flow runs do not pile up while nobody runs them."""

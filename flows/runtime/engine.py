@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import metadata
 from pathlib import Path
+from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
 from searoom import telemetry
@@ -19,6 +20,9 @@ from searoom.inputs.remote import is_loopback
 from searoom.messages.findings import RunError
 from searoom.messages.progress import announce
 from searoom.store.results import user_cache
+
+if TYPE_CHECKING:
+    from prefect.client.orchestration import SyncPrefectClient
 
 __all__: list[str] = []
 
@@ -135,11 +139,30 @@ def connected(url: str | None = None) -> Iterator[str]:
         yield url
 
 
+@contextmanager
+def brief_client(url: str, seconds: float) -> Iterator["SyncPrefectClient"]:
+    """Give a client of the server at `url` that tries each call once, and waits only so long for the answer."""
+    from prefect.client.orchestration import get_client
+    from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
+
+    with (
+        connected(url),
+        temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 0}),
+        get_client({"timeout": seconds}, sync_client=True) as client,
+    ):
+        yield client
+
+
 def bypass_proxy(url: str) -> None:
     """Exempt a server on loopback from any proxy, since a company's proxy cannot reach this machine's loopback."""
+    bypass_proxy_for(urlsplit(url).hostname or "")
+
+
+def bypass_proxy_for(host: str) -> None:
+    """Exempt a host from any proxy if the host is on loopback."""
     from urllib.request import getproxies
 
-    host, proxies = urlsplit(url).hostname or "", getproxies()
+    proxies = getproxies()
     exempt = proxies.pop("no", "")
     if is_loopback(host) and proxies and exempt != "*" and host not in exempt.split(","):
         # Python reads the system's proxies on Windows and macOS only while no such variable is set.

@@ -12,10 +12,12 @@ from prefect import Flow, flow
 from prefect.runtime import flow_run
 from prefect.task_runners import ThreadPoolTaskRunner
 
+from searoom.flows.runtime.unattended import with_alerts
 from searoom.inputs.file import InputFile
 from searoom.messages.findings import Finding, StudyError
 from searoom.store.bulk import WORKERS, gather
 from searoom.store.draft import new_draft
+from searoom.store.freshness import stale_warnings, today
 from searoom.store.hashing import fingerprint
 from searoom.store.manifest import Stage, read_manifest
 from searoom.store.memo import Memo
@@ -24,6 +26,7 @@ from searoom.store.results import DEFAULT_OUT, Results
 from searoom.store.settling import when_settled
 from searoom.studies.loader import StudyFile, load_study
 from searoom.studies.variants import cases
+from searoom.tasks.feeds import feeds_of
 from searoom.tasks.publish import Presenter, Publication, publish
 from searoom.tasks.run import Run
 from searoom.tasks.variants import run_variants
@@ -65,10 +68,13 @@ def study_flow(pipeline: Pipeline) -> Flow[..., Result]:
         as_of: date | None = None,
         companions: list[Path] | None = None,
     ) -> Result:
-        source = replace(load_study(study), as_of=as_of, companions=tuple(companions or ()))
-        if source.study.kind != pipeline.kind:
-            raise StudyError(Finding(f"this flow runs studies of kind {pipeline.kind}.", str(study), key="kind"))
-        return _assess(source, Results.at(out), force, settle_seconds, pipeline)
+        def body() -> Result:
+            source = replace(load_study(study), as_of=as_of, companions=tuple(companions or ()))
+            if source.study.kind != pipeline.kind:
+                raise StudyError(Finding(f"this flow runs studies of kind {pipeline.kind}.", str(study), key="kind"))
+            return _assess(source, Results.at(out), force, settle_seconds, pipeline)
+
+        return body() if as_of else with_alerts(body, study, pipeline.kind, Results.at(out))
 
     # A deployment finds the flow again by its module and name.
     assess.__name__ = assess.__qualname__ = f"{pipeline.kind}_flow"
@@ -128,4 +134,5 @@ def check(source: StudyFile, pipeline: Pipeline) -> list[Finding]:
         pipeline.intake(run)
         for _ in run_variants(run, pipeline.intake, cases(run.study)):
             pass
-    return run.log.warnings
+    stale = stale_warnings(feeds_of(run, today()), today())
+    return [*(Finding(warning, severity="warning") for warning in stale.values()), *run.log.warnings]

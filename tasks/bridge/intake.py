@@ -11,6 +11,7 @@ from searoom.store.schemas.bridge import TRAFFIC
 from searoom.studies.bridge import BridgeStudy
 from searoom.tasks.bridge.counts import check_both_directions, with_readings
 from searoom.tasks.bridge.period import check_yearly_counts, select_period, years_of_traffic
+from searoom.tasks.feeds import note_record_days
 from searoom.tasks.run import Run
 from searoom.tasks.stage import stage
 
@@ -36,9 +37,11 @@ def ingest(run: Run[BridgeStudy]) -> Dataset:
 def validate(run: Run[BridgeStudy], dataset: Dataset) -> pd.DataFrame:
     """Refuse bad traffic, and return the rest with each row's transits a year."""
     study = run.study
+    times = dataset.frame.get("time")  # These include the calls outside the period, which show that the feed is alive.
     period = select_period(run, dataset)
     first_warning = len(run.log.warnings)
     run.accept_dataset(dataset, *validate_traffic(dataset, study.traffic.format, [lane.name for lane in study.lanes]))
+    note_record_days(run, "traffic", study.traffic.stale_after_days, times)
     frame = dataset.frame
     yearly = frame["n_per_year"] if "n_per_year" in frame else pd.Series(float("nan"), frame.index)
     if yearly.isna().any():

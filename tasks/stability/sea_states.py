@@ -13,6 +13,7 @@ from searoom.store.schemas.stability import SEA_SEASONS, SEA_STATES, WAVE_HEIGHT
 from searoom.studies.stability import StabilityStudy
 from searoom.studies.stability.areas import Area
 from searoom.studies.stability.study import files_key
+from searoom.tasks.feeds import note_record_days
 from searoom.tasks.run import Run
 from searoom.tasks.stability.climate import DAYS_A_YEAR, check_months, climate_of, days_of, seasons_of
 from searoom.tasks.stability.intake import StabilityInputs
@@ -28,6 +29,7 @@ def sea_states(run: Run[StabilityStudy], inputs: StabilityInputs) -> pd.DataFram
             rows.append(_stated(run, area))
             continue
         frame = inputs.seas[area.name].frame
+        note_record_days(run, f"areas.{area.name}", area.stale_after_days, frame["time"])
         heights: Records | Bins
         if frame["hs_bin"].notna().any():
             heights, source = _scatter_diagram(run, area, frame), {"source": "scatter diagram"}

@@ -1,14 +1,17 @@
 """This module is the command `searoom run`."""
 
+import re
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from searoom.cli.terminal import PROVISIONAL_STYLE, VERDICT_STYLES, AsJson, Exit, Out, Studies, Terminal, plain
+from searoom.cli.terminal import PROVISIONAL_STYLE, VERDICT_STYLES, AsJson, Exit, Notify, Out, Studies, Terminal, plain
+from searoom.messages.findings import Finding, StudyError
 
 if TYPE_CHECKING:
+    from searoom.alerts.addresses import Address
     from searoom.store.outcome import Result
     from searoom.store.results import Results
 
@@ -35,8 +38,10 @@ def run(
     as_of: Annotated[
         str | None, typer.Option(metavar="DATE", help="Use only the records up to this day, such as 2024-03-31.")
     ] = None,
+    notify: Notify = None,
 ) -> None:
     """Run studies, and write their tables, reports and audit records."""
+    from searoom.flows.runtime.alerting import Alerter
     from searoom.running.batch import run_studies
     from searoom.running.single import last_day
     from searoom.store.results import Results
@@ -44,6 +49,7 @@ def run(
     terminal = Terminal()
     with terminal.reporting_errors():
         results, day = Results.at(out), last_day(as_of)
+        alerter = Alerter(results, addresses_among(notify, studies))
     if dask == "":
         raise terminal.stop("--dask is empty. Give the word local, or the address of a Dask scheduler.")
     if dask and not find_spec("prefect_dask"):
@@ -52,12 +58,21 @@ def run(
     several = len(paths) > 1
     with terminal.showing_progress():
         outcomes = run_studies(
-            paths, results, lambda result: show(terminal, result, as_json, several), force, dask, day
+            paths, results, lambda result: show(terminal, result, as_json, several), force, dask, day, alerter
         )
     if several and results.root.is_dir():
         with terminal.reporting_errors():
             _show_portfolio(terminal, outcomes, results, as_json)
     raise typer.Exit(exit_status(outcomes, fail_on_exceed, strict))
+
+
+def addresses_among(notify: list[str] | None, studies: list[Path]) -> list["Address"]:
+    """Return the addresses for alerts. Refuse one that stands among the studies, where an error would show it."""
+    from searoom.alerts.addresses import addresses_of
+
+    if notify and any(re.match(r"\w{2,}:[/\\]", str(path)) and not path.exists() for path in studies):
+        raise StudyError(Finding("an address stands among the studies. Write --notify before each address."))
+    return addresses_of(notify or None, "--notify")
 
 
 def studies_among(terminal: Terminal, arguments: list[Path], participle: str) -> list[Path]:

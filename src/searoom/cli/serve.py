@@ -11,8 +11,8 @@ from zoneinfo import ZoneInfo
 
 import typer
 
-from searoom.cli.run import show, studies_among
-from searoom.cli.terminal import AsJson, Out, Studies, Terminal
+from searoom.cli.run import addresses_among, show, studies_among
+from searoom.cli.terminal import AsJson, Notify, Out, Studies, Terminal
 from searoom.messages.findings import Finding, StudyError, quoted
 from searoom.messages.progress import Step, watched_by
 
@@ -49,6 +49,7 @@ def serve(
         typer.Option(min=1, max=65535, help="The port of searoom's own Prefect server. Default: 4200, if it is free."),
     ] = None,
     as_json: AsJson = False,
+    notify: Notify = None,
 ) -> None:
     """Assess studies now, and then again on a Prefect schedule, until you press Ctrl-C."""
     from searoom.running.batch import flow_modules
@@ -62,6 +63,7 @@ def serve(
         interval = None if every is None else duration(every, "--every", least=1)
         settle_seconds = duration(settle, "--settle", least=0).total_seconds()
         _require_zone(timezone)
+        addresses = addresses_among(notify, studies)
         sources = _load(studies_among(terminal, studies, "served"))
         from searoom.flows.runtime.deployments import schedule_of
         from searoom.running import serving
@@ -69,7 +71,7 @@ def serve(
         when = f"every {every}" if every else f'at "{cron}" in {timezone}'
         printer = _Printer(terminal, as_json, when)
         service = serving.Service(
-            sources, Results.at(out), schedule_of(cron, interval, timezone), settle_seconds, port, printer
+            sources, Results.at(out), schedule_of(cron, interval, timezone), settle_seconds, port, printer, addresses
         )
         preload(flow_modules(sources))
         _stop_on_signals(service)
@@ -140,11 +142,12 @@ def _load(paths: list[Path]) -> list["StudyFile"]:
 
 
 class _Printer:
-    """The printer of scheduled assessments. It prints a result in full, or in one line if the study is unchanged."""
+    """The printer of scheduled assessments. It prints a result in full, or in one line if nothing about it is new."""
 
     def __init__(self, terminal: Terminal, as_json: bool, when: str) -> None:
         self._terminal, self._as_json, self._when = terminal, as_json, when
-        self._seen: set[str] = set()
+        self._warnings: dict[str, list[str]] = {}
+        """The warnings of each study's latest result."""
         self._last_step = ""
 
     def step(self, step: Step) -> None:
@@ -163,11 +166,11 @@ class _Printer:
         now = f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} UTC"
         self._terminal.remark(f"{now}  {result.study}: {result.status}")
         self._last_step = ""
-        if result.status != "unchanged" or result.study not in self._seen:
+        if result.status != "unchanged" or result.warnings != self._warnings.get(result.study):
             show(self._terminal, result, self._as_json, named=True)
         elif self._as_json:
             self._terminal.json(result.to_json())
-        self._seen.add(result.study)
+        self._warnings[result.study] = result.warnings
 
     def warn(self, text: str) -> None:
         self._terminal.warn(text)

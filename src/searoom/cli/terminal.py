@@ -33,6 +33,10 @@ RunName = Annotated[
 ]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The results folder.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON, with one object on each line.")]
+Notify = Annotated[
+    list[str] | None,
+    typer.Option(metavar="URL", help="An Apprise address for alerts. It may be repeated. Default: SEAROOM_NOTIFY."),
+]
 
 VERDICT_STYLES = {"within": "bold green", "exceeded": "bold red", None: "bold yellow"}
 PROVISIONAL_STYLE = "bold yellow"

@@ -8,6 +8,7 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 
+from searoom.flows.runtime.alerting import Alerter, under_a_command
 from searoom.messages.findings import RunError, StudyError
 from searoom.messages.progress import announce
 from searoom.running.single import compute, failure_result, flow_parameters, plan, run_flow_logged, with_companions
@@ -31,6 +32,7 @@ def run_studies(
     force: bool,
     dask: str | None,
     as_of: date | None = None,
+    alerter: Alerter | None = None,
 ) -> list[Result]:
     """Run each study and return the results. Each result is passed to `show` once all earlier paths have theirs."""
     path_by_name: dict[str, Path] = {}
@@ -43,8 +45,8 @@ def run_studies(
         for entry in plans[len(shown) :]:
             if not isinstance(entry, Result):
                 break
-            shown.append(entry)
-            show(entry)
+            shown.append(alerter.after_run(entry, paths[len(shown)]) if alerter and not as_of else entry)
+            show(shown[-1])
 
     def record(source: StudyFile, result: Result) -> None:
         plans[index_of[source.path]] = result
@@ -157,6 +159,7 @@ def _call_flow(source: StudyFile, path: Path, results: Results, force: bool, **o
     """Run a study's flow with these Prefect options. Any failure is returned as a result."""
     try:
         flow = load(KINDS[source.study.kind].flow).with_options(**options)
-        return picklable(flow(**flow_parameters(source, results, force) | {"study": path}))
+        with under_a_command():
+            return picklable(flow(**flow_parameters(source, results, force) | {"study": path}))
     except Exception as error:
         return picklable(failure_result(source, error, results))

@@ -10,6 +10,8 @@ from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
+from searoom.alerts.addresses import addresses_of
+from searoom.flows.runtime.alerting import Alerter, under_a_command
 from searoom.messages.findings import Finding, RunError, StudyError, quoted
 from searoom.messages.progress import announce
 from searoom.store.bulk import gather
@@ -31,12 +33,15 @@ def run(
     *,
     force: bool = False,
     as_of: date | str | None = None,
+    notify: str | Sequence[str] | None = None,
 ) -> Result:
     """Run one study and return its result.
 
     `study` is a study file, or a folder that holds exactly one. `out` is the results folder. With `force`, the
     study is computed even if nothing has changed. With `as_of`, a day such as "2024-03-31", only the records up to
     that day count.
+
+    `notify` is an Apprise address for alerts, or a list of them. The default is those of SEAROOM_NOTIFY.
 
     As on the command line, a study that fails gives a result with the status `failed` and an `error`. That result's
     `tables` and `raise_if_failed()` raise the error.
@@ -46,8 +51,11 @@ def run(
         if len(paths) > 1:
             raise StudyError(Finding(f"the folder holds {len(paths)} studies. Call run() for each study.", str(study)))
         results = Results.at(Path(out))
+        alerter = Alerter(results, addresses_of(notify, "notify"))
         planned = plan(paths[0], results, force, {}, last_day(as_of))
         result = planned if isinstance(planned, Result) else compute(planned, results, force)
+        if not as_of:
+            result = alerter.after_run(result, paths[0])
     except StudyError as error:
         result = failure(Path(study).name, None, error)
     if result.error:
@@ -198,7 +206,7 @@ def run_flow_logged(source: StudyFile, results: Results, url: str | None, call: 
             if not url and engine.configured_url():
                 url = engine.address()  # A server that is down is reported before the slow imports.
             flow = load(KINDS[source.study.kind].flow)
-            with engine.connected(url):
+            with engine.connected(url), under_a_command():
                 return call(flow)
     except Exception as error:
         return failure_result(source, error, results)

@@ -18,6 +18,9 @@ __all__: list[str] = []
 
 T = TypeVar("T")
 _STOPPED = "the assessment was stopped."
+LAST_ACT_SECONDS = 60
+"""A worker outlives its parent by at most this long."""
+_last_acts: list[Callable[[], None]] = []
 
 # On Linux one process imports the libraries, and each worker is a copy of it. Elsewhere each imports them.
 _CONTEXT: Any = multiprocessing.get_context("forkserver" if sys.platform == "linux" else "spawn")
@@ -69,6 +72,11 @@ class Worker:
         result: T = message
         return result
 
+    @property
+    def was_ended(self) -> bool:
+        """Whether `end` has been called."""
+        return self._ended
+
     def end(self) -> None:
         """End the process, even in the middle of a call. That is safe, since a run appears whole or not at all."""
         with self._lock:
@@ -83,14 +91,27 @@ def _work(pipe: Connection) -> None:
     if sys.platform == "linux":
         # The libraries' locks then have no names, which would outlast a worker that is killed.
         multiprocessing.set_start_method("fork", force=True)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    with suppress(EOFError), watched_by(pipe.send):
+    watchman = threading.Thread(target=_end_with_parent, daemon=True)
+    watchman.start()
+    with suppress(EOFError, ConnectionError), watched_by(pipe.send):
         while True:
             function, arguments = pipe.recv()
             pipe.send(function(*arguments))
+    if _last_acts:
+        watchman.join(LAST_ACT_SECONDS)
+
+
+def when_orphaned(act: Callable[[], None]) -> None:
+    """Have this worker call a function before it ends, if its parent dies."""
+    _last_acts.append(act)
 
 
 def _end_with_parent() -> None:
     if parent := multiprocessing.parent_process():
         parent.join()
-        os._exit(1)
+        threading.Timer(LAST_ACT_SECONDS, os._exit, [1]).start()
+        try:
+            for act in _last_acts:
+                act()
+        finally:
+            os._exit(1)

@@ -108,6 +108,16 @@ class Default(Record):
     meaning: str
 
 
+class Feed(Record):
+    """A dataset that sets `stale_after_days`."""
+
+    key: str
+    """The dataset's place in the study, such as `traffic`."""
+    latest: date
+    """The day of the latest record."""
+    stale_after_days: int
+
+
 class Link(Record):
     """A manifest's reference to the run before it."""
 
@@ -182,6 +192,7 @@ class Manifest(Record):
     outputs: list[Output]
     validation: list[Validation]
     stages: list[Stage]
+    feeds: list[Feed] = []
 
 
 class ManifestError(RunError):

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from searoom.messages.findings import RunError, StudyError
+from searoom.store.freshness import warnings_today
 from searoom.store.manifest import Manifest, Verdict
 from searoom.store.results import REPORT
 
@@ -80,7 +81,7 @@ def result_of(run_dir: Path, manifest: Manifest, status: Status) -> Result:
         run_dir,
         headline.verdict,
         headline.summary,
-        manifest.warnings,
+        warnings_today(manifest),
         provisional=headline.provisional,
         _manifest=manifest,
     )

@@ -52,6 +52,12 @@ def setting(
     return Field(default, description=description, json_schema_extra=extra or None, **limits)
 
 
+def stale_after_days_setting() -> Any:
+    """Declare the key `stale_after_days`, which every dataset with dates has."""
+    description = "The greatest age of the latest record, in days. An older one gives a warning and an alert"
+    return setting(None, description, ge=1, le=36_500, strict=True)
+
+
 def _refuse(kind: Literal["conflict", "imbalance"], problems: Iterable[str]) -> None:
     """Raise one error for pydantic that holds all the problems, if there are any."""
     if found := list(problems):

@@ -16,6 +16,7 @@ from searoom.store.schemas.ais import COVERAGE
 from searoom.studies.bridge import BridgeStudy
 from searoom.tasks.bridge.ais.ingest import AisExtracts, utc
 from searoom.tasks.bridge.period import check_period_length, missing_records, record_period, stated_period
+from searoom.tasks.feeds import note_record_days
 from searoom.tasks.run import Run
 from searoom.tasks.stage import stage
 from searoom.units import DAY, HOUR
@@ -36,6 +37,7 @@ def coverage(run: Run[BridgeStudy], ais: AisExtracts, found: pd.DataFrame) -> pd
     if fixes.index[0] >= ais.until:
         raise run.refusal(f"there is no fix up to {run.as_of}, the day of --as-of.", "traffic.files")
     fixes = _without_stray_dates(run, fixes[fixes.index < ais.until], found)
+    note_record_days(run, "traffic", settings.stale_after_days, utc(pd.Series(fixes.index)))
     begin = max(ais.files["first"].min().timestamp(), fixes.index[0])
     end = min(ais.files["last"].max().timestamp(), fixes.index[-1] + step, ais.until)
 

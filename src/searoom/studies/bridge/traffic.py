@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field
 
 from searoom.inputs.archive import ArchiveRequest
 from searoom.inputs.remote import WEB, scheme_of
-from searoom.studies.base import ONE_OR_MANY, Files, Number, TableSettings, setting
+from searoom.studies.base import ONE_OR_MANY, Files, Number, TableSettings, setting, stale_after_days_setting
 from searoom.studies.bridge.ais import AisSettings
 from searoom.studies.when import When
 
@@ -58,6 +58,7 @@ _FORMATS_OF_KEY = {
     "transits_per_row": ("calls",),
     "filter": ("classes", "calls"),
     "window_days": _BINNED,
+    "stale_after_days": _BINNED,
     "split_classes": _BINNED,
     "class_width_t": _BINNED,
     "large_class_width_t": _BINNED,
@@ -91,6 +92,7 @@ class _AnyTraffic(TableSettings):
         le=36_500,
         strict=True,
     )
+    stale_after_days: int | None = stale_after_days_setting()
     transits_per_row: Number | None = setting(
         None,
         "The number of passages under the bridge for each call, if the list does not hold both directions",

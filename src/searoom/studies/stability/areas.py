@@ -5,7 +5,7 @@ from typing import Literal
 
 from searoom.data.stability import AREAS
 from searoom.messages.findings import quoted, suggestion
-from searoom.studies.base import Coordinate, Files, Name, Number, TableSettings, setting
+from searoom.studies.base import Coordinate, Files, Name, Number, TableSettings, setting, stale_after_days_setting
 
 __all__: list[str] = []
 
@@ -46,6 +46,7 @@ class Area(TableSettings):
     keep_constant_runs: bool = setting(
         False, "Whether long runs of zeros or of one height are true, and not a dead sensor or land", strict=True
     )
+    stale_after_days: int | None = stale_after_days_setting()
 
     @property
     def built_in(self) -> tuple[float | None, float | None]:

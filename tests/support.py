@@ -163,6 +163,12 @@ def wait_for(condition, seconds=180, longest_pause=1):
     return value
 
 
+def events_of(server, study, prefix="searoom."):
+    """The events that the Prefect server of this client holds about a study."""
+    wanted = {"event": {"prefix": [prefix]}, "resource": {"id": [f"searoom.study.{study}"]}}
+    return server.post("events/filter", json={"filter": wanted}).json().get("events", [])
+
+
 def snapshot(folder):
     """Every file below a folder, with its content."""
     return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}

@@ -331,7 +331,7 @@ def test_a_stale_run_says_so_in_its_report_and_replays(span):
 def test_ais_and_wave_records_have_a_latest_record(tmp_path):
     study = shutil.copytree(EXAMPLES / "ais-strait", tmp_path / "ais") / "study.toml"
     study.write_text(study.read_text().replace("[traffic]\n", "[traffic]\nstale_after_days = 7\n"))
-    last_fix = pd.read_csv(tmp_path / "ais" / "ais-week-2.csv.gz")["BaseDateTime"].max()[:10]
+    last_fix = pd.read_csv(tmp_path / "ais" / "ais-week-2.csv.gz", comment="#")["BaseDateTime"].max()[:10]
     assert f"traffic: the feed is stale. Its latest record is of {last_fix}" in invoke("check", study).stderr
 
     days = (date(2020, 1, 1) + timedelta(days=number) for number in range(366))

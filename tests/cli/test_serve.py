@@ -8,6 +8,7 @@ import sys
 from contextlib import contextmanager
 from datetime import timedelta
 from itertools import pairwise
+from types import SimpleNamespace
 
 import httpx
 import psutil
@@ -15,13 +16,16 @@ import pytest
 from prefect.client.orchestration import SyncPrefectClient
 
 from searoom.cli.serve import duration
-from searoom.flows.runtime.deployments import deployments, schedule_of
+from searoom.flows.runtime.deployments import Deployments, deployments, schedule_of
+from searoom.running import serving
+from searoom.store.history import read_failures
 from searoom.store.results import Results
 from searoom.studies.loader import load_study
 
 from manual import blocks
+from receiver import Receiver
 from shared_server import PREFECT
-from support import NO_REMEDIES, free_port, invoke, wait_for, without_server, write_study
+from support import NO_REMEDIES, events_of, free_port, invoke, published, wait_for, without_server, write_study
 
 HEADER = "dwt_t,n_per_year\n"
 
@@ -68,7 +72,7 @@ def served(folder, *options, env=None, program=("-m", "searoom"), study="study.t
 
 def test_on_a_schedule(prefect_server, tmp_path):
     write_study(tmp_path, NO_REMEDIES | {"name": "served", "traffic.files": ["traffic*.csv"]}, HEADER + "100000,1\n")
-    with served(tmp_path, "--every", "2s") as serve:
+    with Receiver() as receiver, served(tmp_path, "--every", "2s", "--notify", receiver.url) as serve:
         assert serve.next("computed")["verdict"] == "within"
         serve.next("unchanged")
 
@@ -92,7 +96,8 @@ def test_on_a_schedule(prefect_server, tmp_path):
         assert (second["verdict"], second["summary"]["transits_per_year"]) == ("exceeded", 5001)
 
         (tmp_path / "traffic-3.csv").write_text(HEADER + "5000,-1\n")
-        assert "traffic-3.csv, row 2" in serve.next("failed")["error"]
+        for _ in range(2):
+            assert "traffic-3.csv, row 2" in serve.next("failed")["error"]
 
         with (tmp_path / "traffic-3.csv").open("w") as file:
             print(HEADER + "5000,1", file=file, flush=True)
@@ -103,6 +108,13 @@ def test_on_a_schedule(prefect_server, tmp_path):
             wait_for(lambda: "killed by signal 9" in (serve.lines()[-1]["error"] or ""))
         assert serve.next("computed")["summary"]["transits_per_year"] == 5002
         serve.interrupt()
+
+    assert receiver.titles == [
+        "served: the verdict is now exceeded (it was within)",
+        *["served: the assessment failed"] * 2,
+    ]
+    assert "row 2" in receiver.received[1]["message"] and "signal 9" in receiver.received[2]["message"]
+    assert receiver.url not in json.dumps([deployment, flow_runs()])
 
     history = invoke("history", "served", "--out", tmp_path / "results", "--json")
     assert [line["changed"] for line in history.lines] == ["first run", "traffic-2.csv added", "traffic-3.csv added"]
@@ -118,6 +130,65 @@ def test_on_a_schedule(prefect_server, tmp_path):
     wanted = {"event": {"name": ["searoom.verdict.changed"]}, "resource": {"id": ["searoom.study.served"]}}
     [event] = wait_for(lambda: prefect_server.post("/events/filter", json={"filter": wanted}).json()["events"])
     assert (event["payload"]["previous_verdict"], event["resource"]["searoom.verdict"]) == ("within", "exceeded")
+    assert f"prefect.deployment.{deployment['id']}" in [each["prefect.resource.id"] for each in event["related"]]
+    wait_for(lambda: len(events_of(prefect_server, "served", "searoom.assessment.failed")) == 2)
+
+
+def test_an_assessment_that_is_cut_off_is_recorded_and_announced(prefect_server, tmp_path):
+    write_study(tmp_path, NO_REMEDIES | {"name": "killed"}, HEADER + "100000,1\n")
+    study_dir = tmp_path / "results" / "killed"
+
+    def states():
+        wanted = {"deployments": {"name": {"like_": "killed"}}, "flow_runs": {"start_time": {"is_null_": False}}}
+        return sorted(run["state_type"] for run in prefect_server.post("/flow_runs/filter", json=wanted).json())
+
+    def kill(with_workers):
+        with served(tmp_path, *options) as serve:
+            wait_for(lambda: "waiting for traffic.csv" in serve.messages())
+            family = psutil.Process(serve.process.pid).children(recursive=True)
+            for each in family if with_workers else []:
+                each.suspend()
+        for each in family if with_workers else []:
+            each.kill()
+        wait_for(lambda: not any(each.is_running() and each.status() != "zombie" for each in family), 90)
+
+    with Receiver() as receiver:
+        options = ["--every", "1d", "--notify", receiver.url]
+        with (tmp_path / "traffic.csv").open("a"):  # An assessment waits while the file is open.
+            kill(with_workers=False)
+            assert states() in (["CRASHED"], ["FAILED"]) and len(read_failures(study_dir)) == 1
+            assert receiver.titles == ["killed: the assessment failed"]
+            kill(with_workers=True)  # as in a power cut
+            assert "RUNNING" in states() and len(read_failures(study_dir)) == 1
+        with served(tmp_path, *options) as serve:
+            serve.next("computed")
+            serve.interrupt()
+    assert len(states()) == 3 and "RUNNING" not in states()
+    assert ["was cut off" in cause for _, cause in read_failures(study_dir)] == [True, True]
+    assert len(receiver.received) == 1 and not list((tmp_path / "results" / ".work" / "ticks").iterdir())
+
+
+def test_no_schedule_starts_until_every_study_is_registered(prefect_server, tmp_path, monkeypatch):
+    names, paused_so_far = [f"fleet-{number}" for number in range(3)], []
+    sources = [load_study(write_study(tmp_path / name, {"name": name})) for name in names]
+
+    def paused():
+        found = prefect_server.post("/deployments/filter", json={"deployments": {"name": {"like_": "fleet-"}}})
+        return [deployment["paused"] for deployment in found.json()]
+
+    def add(*arguments, real=Deployments.add):
+        real(*arguments)
+        paused_so_far.append(paused())
+
+    def ready(*_):
+        paused_so_far.append(paused())
+        service.stopping = True
+
+    monkeypatch.setattr(Deployments, "add", add)
+    schedule = schedule_of(None, timedelta(days=1), "UTC")
+    service = serving.Service(sources, Results.at(tmp_path), schedule, 1, None, SimpleNamespace(ready=ready))
+    serving.serve(service)
+    assert paused_so_far == [[True], [True] * 2, [True] * 3, [False] * 3]
 
 
 SIGNALLED_IN_A_FINALISER = """
@@ -182,9 +253,11 @@ def test_its_own_server_has_a_ui_and_automations_and_ends_with_it(tmp_path):
         }
         wait_for(lambda: client.post("/api/automations/", json=automation).is_success)
         (tmp_path / study / "traffic.csv").write_text(HEADER + "200000,5000\n")
+        # A run by hand, which knows nothing of this server, must not swallow the change of verdict.
+        assert published(tmp_path / study, tmp_path / "Shared%20Documents").verdict == "exceeded"
         # The server answers 503 while its database is busy.
         wait_for(lambda: client.post(f"/api/deployments/{deployment['id']}/create_flow_run", json={}).is_success)
-        assert serve.next("computed")["verdict"] == "exceeded"
+        assert serve.next("unchanged")["verdict"] == "exceeded"
         wait_for(lambda: client.get(f"/api/deployments/{deployment['id']}").json()["paused"])
         serve.interrupt(signal.SIGTERM)
     with pytest.raises(httpx.ConnectError):

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,8 +17,10 @@ from great_expectations.data_context.types.base import (
 )
 from great_expectations.datasource.fluent import PandasDatasource
 from great_expectations.expectations.expectation import Expectation
+from great_expectations.expectations.metadata_types import FailureSeverity
 from numpy.typing import ArrayLike
 
+from searoom.expectations.documents import Outcome, validation_document
 from searoom.messages.findings import ROWS_NAMED, Caveat, Finding, RunError, Severity, quoted
 from searoom.models.arrays import Floats, floats
 from searoom.readers.table import Dataset
@@ -28,7 +31,7 @@ __all__: list[str] = []
 
 ROUNDING = 1e-9
 """Two results that should balance may differ by this fraction."""
-_ONE_AT_A_TIME = threading.Lock()
+ONE_AT_A_TIME = threading.Lock()
 """Great Expectations keeps its current context in a global."""
 
 
@@ -110,39 +113,66 @@ def has_rows(cause: str) -> Check:
     return Check(gxe.ExpectTableRowCountToBeBetween(min_value=1), cause)
 
 
-def unmet_checks(name: str, frame: pd.DataFrame, checks: Sequence[Check]) -> list[tuple[Check, dict[str, Any]]]:
-    """Run the checks as a Great Expectations suite, and return each check that is not met, with its result."""
+def new_context(**settings: Any) -> Any:
+    """Return a context of Great Expectations that is kept in memory. Use it only while holding `ONE_AT_A_TIME`."""
     config = DataContextConfig(
         store_backend_defaults=InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
         progress_bars=ProgressBarsConfig(globally=False),
+        **settings,
     )
-    with _ONE_AT_A_TIME:
-        context = gx.get_context(project_config=config, mode="ephemeral")
+    return gx.get_context(project_config=config, mode="ephemeral")
+
+
+@contextmanager
+def evaluating(
+    name: str, frame: pd.DataFrame, expectations: Sequence[Expectation]
+) -> Iterator[Callable[..., dict[int, Any]]]:
+    """Give a function that takes indices of `expectations` and a result format, and returns each one's result."""
+    with ONE_AT_A_TIME:
         # The source is completed first, since the context writes its whole configuration at each change.
-        source = PandasDatasource(name="searoom")
+        context, source = new_context(), PandasDatasource(name="searoom")
         source.add_dataframe_asset(name).add_batch_definition_whole_dataframe("all")
         asset = context.data_sources.add_pandas(source).get_asset(name)
         batch = asset.get_batch_definition("all").get_batch({"dataframe": frame})
 
-        def validate(indices: Iterable[int], **result_format: Any) -> dict[int, Any]:
-            expectations = [checks[i].expectation.copy(update={"meta": {"check": i}}) for i in indices]
-            outcome = batch.validate(gx.ExpectationSuite(name, expectations=expectations), result_format=result_format)
-            return {r.expectation_config.meta["check"]: r for r in outcome.results if not r.success}
+        def evaluate(indices: Iterable[int], **result_format: Any) -> dict[int, Any]:
+            numbered = [expectations[i].copy(update={"meta": {"check": i}}) for i in indices]
+            outcome = batch.validate(gx.ExpectationSuite(name, expectations=numbered), result_format=result_format)
+            return {result.expectation_config.meta["check"]: result for result in outcome.results}
 
+        yield evaluate
+
+
+def unmet_checks(name: str, frame: pd.DataFrame, checks: Sequence[Check]) -> list[tuple[Check, dict[str, Any]]]:
+    """Run the checks as a Great Expectations suite, and return each check that is not met, with its result."""
+    with evaluating(name, frame, [check.expectation for check in checks]) as evaluate:
         # Finding the rows at fault takes most of the time, even where there are none.
-        results = validate(range(len(checks)), result_format="BOOLEAN_ONLY")
+        results = evaluate(range(len(checks)), result_format="BOOLEAN_ONLY")
+        results = {index: result for index, result in results.items() if not result.success}
         if results:
-            results |= validate(results, result_format="SUMMARY", partial_unexpected_count=ROWS_NAMED)
+            results |= evaluate(results, result_format="SUMMARY", partial_unexpected_count=ROWS_NAMED)
     for index, result in sorted(results.items()):
         if not result.result:  # it was not evaluated at all, and only exception_info says why
             raise RuntimeError(f"suite {name} could not check {checks[index].about}: {result.exception_info}")
     return [(checks[index], result.result) for index, result in sorted(results.items())]
 
 
-def _record(name: str, frame: pd.DataFrame, checks: Sequence[Check], unmet: list[Check]) -> Validation:
+def _record(
+    name: str, frame: pd.DataFrame, checks: Sequence[Check], unmet: list[tuple[Check, dict[str, Any]]]
+) -> Validation:
     """Return the manifest's record of a suite."""
-    described = [f"{check.expectation.expectation_type}({', '.join(check.about)})" for check in unmet]
-    return Validation(suite=name, rows=len(frame), expectations=len(checks), unmet=described)
+    described = [f"{check.expectation.expectation_type}({', '.join(check.about)})" for check, _ in unmet]
+    results = {id(check): result for check, result in unmet}
+    judged = [(check.expectation, check.severity, results.get(id(check))) for check in checks]
+
+    def document() -> dict[str, Any]:
+        outcomes = []
+        for expectation, severity, result in judged:
+            level = FailureSeverity.CRITICAL if severity == "error" else FailureSeverity.WARNING
+            outcomes.append(Outcome(expectation.copy(update={"severity": level}), result is None, result or {}))
+        return validation_document(name, name, outcomes)
+
+    return Validation(suite=name, rows=len(frame), expectations=len(checks), unmet=described, document=document)
 
 
 def _words(check: Check, subject: Any) -> str:
@@ -158,10 +188,9 @@ def validate_input(
     text among numbers, is not reported again as an empty value.
     """
     findings: list[Finding] = []
-    unmet = []
+    unmet = unmet_checks(name, frame, checks)
     unreadable = any(field is None for _, _, field in dataset.faulty)
-    for check, result in unmet_checks(name, frame, checks):
-        unmet.append(check)
+    for check, result in unmet:
         if "partial_unexpected_index_list" in result:
             rows = (frame.loc[index] for index in result["partial_unexpected_index_list"])
             listed = [finding for row in rows if (finding := _row_finding(check, row, dataset))]
@@ -189,9 +218,8 @@ def validate_results(name: str, frame: pd.DataFrame, checks: Sequence[Check]) ->
 
     An error here is searoom's fault and not the user's. It raises `RunError`, so the run is not published.
     """
-    unmet, findings = [], []
-    for check, result in unmet_checks(name, frame, checks):
-        unmet.append(check)
+    unmet, findings = unmet_checks(name, frame, checks), []
+    for check, result in unmet:
         indices = result.get("partial_unexpected_index_list")
         subjects = [frame.loc[index] for index in indices] if indices else [result.get("observed_value")]
         findings += _with_caveat(check, (Finding(_words(check, each), severity=check.severity) for each in subjects))

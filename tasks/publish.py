@@ -1,5 +1,6 @@
 """The last stage of every kind of study writes the tables, the report and the manifest, and publishes them as one."""
 
+import json
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -14,8 +15,8 @@ from searoom.reports.page import Page
 from searoom.reports.variants import Measures, with_variants
 from searoom.store.draft import Draft
 from searoom.store.hashing import current_code, fingerprint, sha256_of
-from searoom.store.manifest import Default, Headline, Input, Manifest, Output
-from searoom.store.results import REPORT
+from searoom.store.manifest import Default, Headline, Input, Manifest, Output, Validation
+from searoom.store.results import REPORT, VALIDATION
 from searoom.store.tables import as_parquet, table_path
 from searoom.studies.keys import defaults
 from searoom.tasks.as_of import state_the_day
@@ -85,11 +86,18 @@ def publish(run: Run[Any], publication: Publication, *_upstream: object) -> Path
     manifest = with_feeds(manifest, run)
     report = presenter.report(Page(run.study, manifest, frames, presenter.measures)).encode()
     everything = Origin("publish", list(frames), dict.fromkeys(file.name for file in run.inputs))
-    outputs += [_write(draft, name, content, everything) for name, content in presenter.files(frames).items()]
+    files = presenter.files(frames) | {VALIDATION: _validation_results(run.log.validations)}
+    outputs += [_write(draft, name, content, everything) for name, content in files.items()]
     finished = {"outputs": [*outputs, _write(draft, REPORT, report, everything)], "finished_at": datetime.now(UTC)}
     run_dir = draft.publish(manifest.model_copy(update=finished))
     notify(manifest, run_dir)
     return run_dir
+
+
+def _validation_results(validations: list[Validation]) -> bytes:
+    """Return a JSON list with the validation result of each suite."""
+    documents = [validation.document() for validation in validations if validation.document]
+    return json.dumps(documents, indent=1, ensure_ascii=False).encode() + b"\n"
 
 
 def _input(file: InputFile) -> Input:

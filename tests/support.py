@@ -84,7 +84,7 @@ class Computed:
         self.run = run_of(path, out)
         pipeline = load(KINDS[self.run.study.kind].pipeline)
         with remembering_passes():
-            pipeline.stages(self.run)
+            pipeline.compute(self.run)
         tables = self.run.frames
         self.__dict__.update(tables)
         self.warnings = "\n".join(map(str, self.run.log.warnings))

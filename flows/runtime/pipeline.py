@@ -27,6 +27,7 @@ from searoom.store.settling import when_settled
 from searoom.studies.loader import StudyFile, load_study
 from searoom.studies.variants import cases
 from searoom.tasks.feeds import feeds_of
+from searoom.tasks.own_suites import read_suites, run_suites
 from searoom.tasks.publish import Presenter, Publication, publish
 from searoom.tasks.run import Run
 from searoom.tasks.variants import run_variants
@@ -48,6 +49,13 @@ class Pipeline:
     """The first stages alone, which read and validate the data."""
     stages: Stages
     presenter: Presenter
+
+    def compute(self, run: Run[Any]) -> object:
+        """Run all the stages, and then the study's own suites. Return what the stages return."""
+        suites = read_suites(run)
+        answer = self.stages(run)
+        run_suites(run, suites)
+        return answer
 
 
 def study_flow(pipeline: Pipeline) -> Flow[..., Result]:
@@ -115,7 +123,7 @@ def _assess(source: StudyFile, results: Results, force: bool, settle_seconds: fl
         run.memo = Memo(results, renew=force)
         run.as_of, run.companions = source.as_of, list(dict.fromkeys([source.path.absolute(), *source.companions]))
         run.lineage.stages.append(Stage(name="hash inputs", seconds=round(time.perf_counter() - started, 4)))
-        computed = pipeline.stages(run)
+        computed = pipeline.compute(run)
         # Only now is the hash of a new download known. The file may have been uploaded again with the same content.
         if source.downloads_bulk and (unchanged := unchanged_result(run.inputs)):
             return unchanged
@@ -128,10 +136,12 @@ def check(source: StudyFile, pipeline: Pipeline) -> list[Finding]:
     with tempfile.TemporaryDirectory() as scratch:
         results = Results.at(scratch)
         run = Run(source.study, str(source.path), gather(source, results, hash_later=True), results)
+        suites = read_suites(run)
         if (size := sum(file.size for file in run.inputs if file.remote)) > MOST_CHECKED_DOWNLOAD_BYTES:
             cause = f"its remote AIS files exist and have {size / 1e9:,.2g} GB. Only a run fetches and checks so much."
             return [Finding(cause, str(source.path), severity="warning")]
         pipeline.intake(run)
+        run_suites(run, [suite for suite in suites if suite.dataset in run.tables])
         for _ in run_variants(run, pipeline.intake, cases(run.study)):
             pass
     stale = stale_warnings(feeds_of(run, today()), today())

@@ -1,9 +1,12 @@
-"""A run's tables are exported here as one workbook, or as CSV files."""
+"""A run's tables are exported here as one workbook or as CSV files, and its checks as suites or as Data Docs."""
 
+import json
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import pyarrow as pa
 
@@ -57,6 +60,50 @@ def export_xlsx(run: StoredRun, names: Sequence[str], path: Path, force: bool) -
         book.save(scratch / path.name)
     cut = f"the text of {counted(book.cut, 'cell')} is cut at {CELL_CHARACTERS:,} characters. CSV keeps all text."
     return [cut] if book.cut else []
+
+
+def export_suites(run: StoredRun, folder: Path, force: bool) -> int:
+    """Write each suite of a run as the JSON that Great Expectations loads, and return their number."""
+    from searoom.expectations.data_docs import suite_of
+
+    files = {f"{stem}.json": _as_json(suite_of(document)) for stem, document in _documents(run).items()}
+    _write_texts(files, folder, force)
+    return len(files)
+
+
+def export_data_docs(run: StoredRun, folder: Path, force: bool) -> int:
+    """Write a run's validation results as Data Docs and as JSON, and return the number of suites."""
+    from searoom.expectations.data_docs import index_page, pages_of
+
+    documents, manifest, files = _documents(run), run.manifest, {}
+    for done, (stem, document) in enumerate(documents.items()):
+        announce("writing the Data Docs", done, len(documents))
+        pages = pages_of(document, manifest.run, manifest.started_at)
+        files[f"validations/{stem}.html"], files[f"expectations/{stem}.html"] = pages
+        files[f"validations/{stem}.json"] = _as_json(document)
+    files["index.html"] = index_page(f"{manifest.study}, run {manifest.run}", documents)
+    _write_texts(files, folder, force)
+    return len(documents)
+
+
+def _documents(run: StoredRun) -> dict[str, dict[str, Any]]:
+    """Return a run's validation results by names for their files. These are numbered, since a suite may run twice."""
+    documents = {}
+    for number, document in enumerate(run.validation_results(), 1):
+        words = re.findall("[a-z0-9]+", document["suite_name"].lower().replace(".json", ""))
+        documents["-".join([f"{number:02d}", *words])[:80]] = document
+    return documents
+
+
+def _as_json(value: object) -> str:
+    return json.dumps(value, indent=2) + "\n"
+
+
+def _write_texts(files: dict[str, str], folder: Path, force: bool) -> None:
+    with _writing(folder, list(files), force) as scratch:
+        for name, text in files.items():
+            (scratch / name).parent.mkdir(exist_ok=True)
+            (scratch / name).write_text(text, encoding="utf-8")
 
 
 def _about(run: StoredRun, tables: dict[str, pa.Table]) -> Iterator[tuple[str, str]]:

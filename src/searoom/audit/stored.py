@@ -1,5 +1,6 @@
 """A stored run is read here from its results folder, and can be computed again."""
 
+import json
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -9,10 +10,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from searoom.messages.findings import RunError
+from searoom.messages.findings import Finding, RunError, StudyError
 from searoom.store.hashing import sha256_of
 from searoom.store.manifest import Manifest, read_manifest
-from searoom.store.results import Results
+from searoom.store.results import VALIDATION, Results
 from searoom.store.tables import table_path
 from searoom.studies.loader import parse_study
 
@@ -65,6 +66,14 @@ class StoredRun:
         """Return a table as it is stored, with its units and descriptions."""
         with _intact(self.folder / table_path(name), self.table_hashes[name]).open("rb") as file:
             return pq.ParquetFile(file).read()
+
+    def validation_results(self) -> list[dict[str, Any]]:
+        """Return the validation result of each suite, as Great Expectations writes one."""
+        for output in self.manifest.outputs:
+            if output.path == VALIDATION:
+                return list(json.loads(_intact(self.folder / VALIDATION, output.sha256).read_bytes()))
+        cause = "this run was made before searoom stored validation results. Run the study again."
+        raise StudyError(Finding(cause, str(self.folder)))
 
     def new_run(self, study: Any = None) -> "Run[Any]":
         """Return a run on the stored inputs, before any stage. It has the stored study unless `study` is given."""

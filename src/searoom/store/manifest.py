@@ -6,7 +6,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, StringConstraints
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
 from searoom.inputs.file import InputFile
 from searoom.messages.findings import RunError
@@ -98,6 +98,10 @@ class Validation(Record):
     expectations: int
     unmet: list[str]
     """The expectations that gave warnings. An expectation that gives an error stops the run, so it is never here."""
+    own: bool = False
+    """Whether the suite is one of the study's own, and not one of searoom's."""
+    document: Callable[[], dict[str, Any]] | None = Field(default=None, exclude=True, repr=False)
+    """Until the run is published, this function gives the suite's entry for validation.json."""
 
 
 class Default(Record):

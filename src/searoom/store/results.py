@@ -18,6 +18,7 @@ __all__: list[str] = []
 
 DEFAULT_OUT = "results"
 REPORT = "report.html"
+VALIDATION = "validation.json"
 HISTORY = "history.html"
 
 _RUN_NAME = re.compile(r"(\d{4,})-\d{8}T\d{6}Z")

@@ -26,6 +26,7 @@ from searoom.studies.when import When
 __all__: list[str] = []
 
 MOST_VARIANTS = 500
+MOST_SUITES = 50
 
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Whole = Annotated[int, Field(strict=True)]
@@ -219,6 +220,18 @@ class AcceptedCaveat(Section):
     )
 
 
+class SuiteSettings(Section):
+    """A Great Expectations suite of the user's own, and the table that it checks."""
+
+    dataset: Name = setting(..., "The name of the table that the suite checks, such as `traffic`")
+    file: File = setting(..., "The suite, as the JSON that Great Expectations writes")
+
+
+def suite_key(index: int) -> str:
+    """Return the key under which a run records the file of one of the study's own suites."""
+    return f"expectations.{index + 1}.file"
+
+
 TABLE_CAVEATS = {
     "doubtful_rows": "Rows of a table were set aside, and may have been meant as data",
     "unread_column": "A column was not read, although its header resembles that of a column that is absent",
@@ -253,6 +266,9 @@ class Study(Section):
         "The caveats that the engineer accepts, each with a reason. An accepted caveat does not make a pass "
         "provisional",
         max_length=100,
+    )
+    expectations: list[SuiteSettings] = setting(
+        [], "Great Expectations suites of your own, each for one of the run's tables", max_length=MOST_SUITES
     )
 
     @property

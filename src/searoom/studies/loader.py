@@ -18,7 +18,7 @@ from searoom.inputs.limits import MOST_FILES
 from searoom.inputs.remote import is_address
 from searoom.inputs.text import as_seen
 from searoom.messages.findings import Finding, StudyError, quoted, suggestion
-from searoom.studies.base import Study
+from searoom.studies.base import Study, suite_key
 from searoom.studies.files import expand, gaps_in
 from searoom.studies.keys import Keys, describe
 from searoom.studies.kinds import KINDS, load
@@ -56,6 +56,7 @@ class StudyFile:
     def inputs(self) -> tuple[dict[str, list[str]], set[str]]:
         """The file patterns of the study and its variants by key, and the keys whose files are bulk."""
         patterns = {key: study.inputs()[own] for key, (own, study) in self._readers.items()}
+        patterns |= {suite_key(index): [suite.file] for index, suite in enumerate(self.study.expectations)}
         return patterns, {key for key, (own, study) in self._readers.items() if own in study.bulk_inputs()}
 
     @cached_property

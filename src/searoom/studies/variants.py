@@ -19,7 +19,7 @@ __all__: list[str] = []
 
 StudyT = TypeVar("StudyT", bound=Study)
 
-_OF_THE_WHOLE = ("kind", "name", "description", "report", "accepted_caveats")
+_OF_THE_WHOLE = ("kind", "name", "description", "report", "accepted_caveats", "expectations")
 
 
 class VariantError(ValueError):

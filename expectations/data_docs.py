@@ -97,6 +97,7 @@ def _masked(value: Any, key: str = "") -> Any:
 def _self_contained(page: str) -> str:
     """Return a page that loads nothing, and whose links lead to its own index."""
     page = _LOADED.sub("", page).replace("<head>", f"<head>\n{_HEAD}", 1)
+    page = re.sub(r' onclick="[^"]*"', "", page)
     page = re.sub(r'href="(\.\./)+index\.html"', 'href="../index.html"', page)
     page = re.sub(r'href="(\.\./)+expectations/[^"]*"', "", page)
     return page.translate(_UNMASK)

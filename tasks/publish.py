@@ -20,6 +20,7 @@ from searoom.store.results import REPORT, VALIDATION
 from searoom.store.tables import as_parquet, table_path
 from searoom.studies.keys import defaults
 from searoom.tasks.as_of import state_the_day
+from searoom.tasks.assets import show_lineage
 from searoom.tasks.feeds import with_feeds
 from searoom.tasks.lineage import Origin
 from searoom.tasks.notices import notify
@@ -89,8 +90,10 @@ def publish(run: Run[Any], publication: Publication, *_upstream: object) -> Path
     files = presenter.files(frames) | {VALIDATION: _validation_results(run.log.validations)}
     outputs += [_write(draft, name, content, everything) for name, content in files.items()]
     finished = {"outputs": [*outputs, _write(draft, REPORT, report, everything)], "finished_at": datetime.now(UTC)}
-    run_dir = draft.publish(manifest.model_copy(update=finished))
+    manifest = manifest.model_copy(update=finished)
+    run_dir = draft.publish(manifest)
     notify(manifest, run_dir)
+    show_lineage(manifest, Path(run.study_name).parent)
     return run_dir
 
 

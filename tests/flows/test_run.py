@@ -76,7 +76,8 @@ def test_the_server_shows_the_tasks_and_a_summary(incheon, prefect_server):
         return sorted(task["name"] for task in tasks if task["state_type"] == "COMPLETED")
 
     wait_for(lambda: completed() == sorted([*STAGES, "publish"]))
-    [artifact] = prefect_server.post("/artifacts/filter", json=flow_run).json()
+    artifacts = prefect_server.post("/artifacts/filter", json=flow_run).json()
+    [artifact] = (each for each in artifacts if "lineage" not in each["key"])
     assert "215.28" in artifact["data"]
 
 

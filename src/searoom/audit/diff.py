@@ -10,6 +10,7 @@ from searoom.audit.stored import StoredRun
 from searoom.messages.findings import Finding, StudyError
 from searoom.store.changes import Change, Changes, changes_between, nested_differences
 from searoom.store.manifest import Manifest
+from searoom.store.pruned import is_pruned
 from searoom.studies.kinds import KINDS, load
 
 __all__: list[str] = []
@@ -40,6 +41,8 @@ class Diff:
     summary: list[Change]
     tables: list[Comparison]
     split: Split | None
+    pruned: list[Path]
+    """The runs that have been pruned. If there is one, only the manifests are compared."""
 
 
 def diff(first: Path, second: Path) -> Diff:
@@ -50,7 +53,8 @@ def diff(first: Path, second: Path) -> Diff:
         cause = f"this run is of kind {new.kind}, and the other run is of kind {old.kind}. They cannot be compared."
         raise StudyError(Finding(cause, str(second)))
     changes = changes_between(old, new)
-    tables = compare_tables(before.tables(), after.tables())
+    pruned = [run_dir for run_dir in (first, second) if is_pruned(run_dir)]
+    tables = [] if pruned else compare_tables(before.tables(), after.tables())
     splitter = KINDS[new.kind].split if new.kind in KINDS else None
     has_changed = not all(table.agrees for table in tables)
     return Diff(
@@ -60,4 +64,5 @@ def diff(first: Path, second: Path) -> Diff:
         nested_differences(old.headline.summary, new.headline.summary),
         tables,
         load(splitter)(before, after, changes) if splitter and has_changed else None,
+        pruned,
     )

@@ -3,6 +3,8 @@
 from pathlib import Path
 
 from searoom.messages.findings import Finding, StudyError, quoted, suggestion
+from searoom.store.manifest import MANIFEST
+from searoom.store.places import Bucket
 from searoom.store.results import Results, is_run, runs_in, sequence_of
 from searoom.studies.files import toml_files
 from searoom.studies.loader import is_study, name_of
@@ -73,3 +75,25 @@ def find_runs(text: str, results: Results) -> list[Path]:
         return [run_dir]
     everything = [run_dir for folder in studies_in(Path(text).resolve()) for run_dir in runs_in(folder)]
     return everything or _runs_of(text, results)
+
+
+def find_published_runs(bucket: Bucket) -> tuple[list[Path], list[Path]]:
+    """Return the runs at an address, and the uploads there that are not finished.
+
+    The address is that of a run, of `STUDY@NUMBER`, of a study or of a whole results folder.
+    """
+    bucket.require_bucket()
+    root = bucket.root
+    study, _, number = root.name.rpartition("@")
+    if is_run(root):
+        folders = [folder for folder in bucket.run_folders(root.parent.parent) if folder == root]
+    elif study and number.isascii() and number.isdigit():
+        folders = [run for run in bucket.run_folders(root.with_name(study)) if sequence_of(run.name) == int(number)]
+    else:
+        folders = list(bucket.run_folders(root))
+        for inner in [] if folders else bucket.folders_in(root):
+            folders += bucket.run_folders(inner)
+    runs = [folder for folder in folders if folder / MANIFEST in bucket.files_of(folder)]
+    if not runs:
+        raise StudyError(Finding("there is no finished run at this address.", bucket.address))
+    return runs, sorted(set(folders) - set(runs))

@@ -13,6 +13,7 @@ from searoom.messages.progress import announce
 from searoom.store.changes import Change, code_differences
 from searoom.store.hashing import current_code
 from searoom.store.manifest import Validation, Verdict
+from searoom.store.pruned import refuse_pruned
 from searoom.studies.kinds import KINDS, load
 
 __all__: list[str] = []
@@ -39,6 +40,7 @@ class Replay:
 
 def replay(run_dir: Path) -> Replay:
     """Recompute a run, and compare its tables with the stored ones."""
+    refuse_pruned(run_dir, "replayed")
     stored = StoredRun(run_dir)
     manifest = stored.manifest
     if faults := list(Verifier().inputs(run_dir, manifest)):

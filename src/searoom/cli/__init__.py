@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import searoom
-from searoom.cli import check, diff, draft, export, history, init, replay, run, schema, serve, verify
+from searoom.cli import check, diff, draft, export, history, init, prune, publish, replay, run, schema, serve, verify
 from searoom.cli.terminal import Terminal
 from searoom.cores import limit_libraries
 from searoom.flows.runtime.garbage import collect_less_often
@@ -29,6 +29,8 @@ for command in (
     verify.verify,
     replay.replay,
     export.export,
+    publish.publish,
+    prune.prune,
     schema.schema,
 ):
     app.command()(command)

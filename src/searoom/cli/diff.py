@@ -38,7 +38,10 @@ def diff(first: RunName, second: RunName, out: Out = Path("results"), as_json: A
     for title, changes in sections.items():
         _section(terminal, title, [(change.name, change_in_words(change)) for change in changes])
     moved = [(table.table, table.detail or table.outcome) for table in found.tables if table.outcome != "identical"]
-    _section(terminal, "Tables", moved)
+    if found.pruned:
+        terminal.say("\n", plain("Tables", "bold"), f": not compared, since run {found.pruned[0].name} is pruned")
+    else:
+        _section(terminal, "Tables", moved)
     if found.split:
         _show_split(terminal, found.split)
 
@@ -103,6 +106,7 @@ def _as_json(found: "Diff") -> dict[str, Any]:
         "summary": [vars(change) for change in found.summary],
         "tables": [vars(table) for table in found.tables],
         "split": _split_as_json(found.split) if found.split else None,
+        "pruned": list(map(str, found.pruned)),
     }
 
 

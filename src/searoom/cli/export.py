@@ -45,6 +45,7 @@ def export(
     from searoom.audit.export import chosen_tables, export_csv, export_data_docs, export_suites, export_xlsx
     from searoom.audit.locate import find_run
     from searoom.audit.stored import StoredRun
+    from searoom.store.pruned import refuse_pruned
     from searoom.store.results import Results
 
     terminal = Terminal()
@@ -57,6 +58,7 @@ def export(
         raise terminal.stop(f"--table does not apply to --format {form}, which writes every suite.")
     with terminal.reporting_errors(), terminal.showing_progress():
         stored = StoredRun(find_run(run, Results.at(out)))
+        refuse_pruned(stored.folder, "exported")
         names = chosen_tables(stored, table or [])
         stem = f"{stored.folder.parent.parent.name}-{stored.folder.name}"
         written = counted(len(names), "table")

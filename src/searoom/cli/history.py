@@ -24,25 +24,27 @@ def history(
     from searoom.reports.history import figure_columns, figure_texts, write_history
     from searoom.store.history import read_failures, read_history
     from searoom.store.manifest import verdict_label
+    from searoom.store.pruned import pruned_among
     from searoom.store.results import Results, sequence_of
 
     terminal = Terminal()
     with terminal.reporting_errors():
         study_dir = find_study(study, Results.at(out))
         entries, failures = read_history(study_dir), read_failures(study_dir)
+    pruned = pruned_among(study_dir, (entry.run for entry in entries))
     for entry in entries:
         if entry.error:
             terminal.warn(entry.error)
     if as_json:
         for entry in entries:
             fields = {name: value for name, value in vars(entry).items() if name != "figures"}
-            terminal.json(fields | {"run_dir": str(study_dir / "runs" / entry.run)})
+            terminal.json(fields | {"run_dir": str(study_dir / "runs" / entry.run), "pruned": entry.run in pruned})
     else:
         columns = figure_columns(entries)
         header = ["Run", "Time (UTC)", "Verdict", *(figure["label"] for figure in columns.values()), "What changed"]
         rows = [
             [
-                str(sequence_of(entry.run)),
+                f"{sequence_of(entry.run)}{' (pruned)' if entry.run in pruned else ''}",
                 f"as of {entry.as_of}" if entry.as_of else moment(entry.started_at or EMPTY),
                 "damaged" if entry.error else verdict_label(entry.verdict, entry.provisional),
                 *figure_texts(entry, list(columns)),

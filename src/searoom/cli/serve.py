@@ -5,12 +5,14 @@ import signal
 import sys
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 from zoneinfo import ZoneInfo
 
 import typer
 
+from searoom.cli.publish import Publish, check_address, show_uploaded
 from searoom.cli.run import addresses_among, show, studies_among
 from searoom.cli.terminal import AsJson, Notify, Out, Studies, Terminal
 from searoom.messages.findings import Finding, StudyError, quoted
@@ -50,13 +52,16 @@ def serve(
     ] = None,
     as_json: AsJson = False,
     notify: Notify = None,
+    publish: Publish = None,
 ) -> None:
     """Assess studies now, and then again on a Prefect schedule, until you press Ctrl-C."""
     from searoom.running.batch import flow_modules
+    from searoom.running.publishing import Publisher
     from searoom.running.workers import preload
     from searoom.store.results import Results
 
     terminal = Terminal()
+    check_address(terminal, publish)
     with terminal.reporting_errors():
         if (cron is None) == (every is None):
             raise StudyError(Finding("give one of --cron and --every."))
@@ -73,6 +78,9 @@ def serve(
         service = serving.Service(
             sources, Results.at(out), schedule_of(cron, interval, timezone), settle_seconds, port, printer, addresses
         )
+        if publish:
+            names, tell = [source.study.name for source in sources], partial(show_uploaded, terminal)
+            service.publisher = Publisher(service.results, names, publish, tell, terminal.warn)
         preload(flow_modules(sources))
         _stop_on_signals(service)
         with suppress(KeyboardInterrupt), watched_by(printer.step):

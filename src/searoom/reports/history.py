@@ -14,6 +14,7 @@ from searoom.reports.formats import EMPTY, MOST_ROWS
 from searoom.reports.page import render
 from searoom.store.durable import write_whole
 from searoom.store.history import Entry, read_failures
+from searoom.store.pruned import pruned_among
 from searoom.store.results import HISTORY, Results
 
 __all__: list[str] = []
@@ -95,6 +96,7 @@ def write_history(study_dir: Path, entries: list[Entry]) -> Path:
         rows=[(entry, figure_texts(entry, list(columns))) for entry in entries[::-1][:MOST_ROWS]],
         failures=failures[::-1][:MOST_FAILURES],
         failed=len(failures),
+        pruned=pruned_among(study_dir, (entry.run for entry in entries[-MOST_ROWS:])),
     )
     write_whole(study_dir / HISTORY, page.encode(), Results(study_dir.parent).work)
     return study_dir / HISTORY

@@ -19,6 +19,7 @@ from searoom.flows.runtime.events import own_address_file
 from searoom.flows.runtime.logs import logging_to
 from searoom.messages.findings import Finding, RunError, StudyError
 from searoom.messages.progress import announce
+from searoom.running.publishing import Publisher
 from searoom.running.scheduled import Assignment, assess_in_worker, close_abandoned, record
 from searoom.running.single import failure_result
 from searoom.running.workers import Worker
@@ -36,7 +37,7 @@ AT_ONCE = max(WORKERS, 2)
 RETRY_SECONDS = 30
 """Between assessments, `serve` looks this often for undelivered alerts and for assessments that were cut off."""
 SILENT_SECONDS = 300
-"""A Prefect server that does not answer for this long is a cause for an alert."""
+"""A Prefect server that does not answer, or a store that takes no run, for this long is a cause for an alert."""
 
 
 class Watcher(Protocol):
@@ -63,6 +64,7 @@ class Service:
     port: int | None
     watcher: Watcher
     addresses: Sequence[Address] = ()
+    publisher: Publisher | None = None
     stopping: bool = False
 
 
@@ -128,6 +130,8 @@ class _Runner:
             raise RunError(f"the Prefect server at {self._url} did not take the deployments: {error}") from None
         with suppress(*UNREACHABLE):  # Each poll tries again.
             self._served.go_live()
+        if service.publisher:
+            service.publisher.start()
         threading.Thread(target=contextvars.copy_context().run, args=(self._send_between_ticks,), daemon=True).start()
 
     def poll(self) -> None:
@@ -148,6 +152,8 @@ class _Runner:
     def stop(self) -> None:
         """End the assessments that are running, and tell the server."""
         self._stopped.set()
+        if self._service.publisher:
+            self._service.publisher.stop()
         for each in self._running:
             each.worker.end()
             each.tick.note(None)
@@ -231,6 +237,8 @@ class _Runner:
             worker.end()
         self.warn(source.path, record(result, service.results, self.alerter, tick.flow_run_id))
         tick.note(None)
+        if service.publisher:
+            service.publisher.wake()
         return result
 
     def _send_between_ticks(self) -> None:
@@ -239,6 +247,8 @@ class _Runner:
             since, error = self._silent_since, None
             if since is not None and time.monotonic() - since > SILENT_SECONDS:
                 error = "the Prefect server does not answer, so no study is assessed."
+            elif (publisher := self._service.publisher) and publisher.has_failed_for(SILENT_SECONDS):
+                error = f"runs cannot be published to {publisher.address}. The studies are still assessed."
             self.warn("serve", self.alerter.of_service(error))
             for name, source in self._sources.items():
                 if not self._stopped.is_set():

@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import IO
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, Timeout
 
 from searoom.inputs.file import InputFile
 from searoom.messages.progress import announce
@@ -19,6 +19,10 @@ from searoom.store.manifest import MANIFEST, MANIFEST_HASH, Link, Manifest
 from searoom.store.results import Results, folder_name, sequence_of
 
 __all__: list[str] = []
+
+_GATE = ".gate.lock"
+"""A run holds this lock only while it makes its draft's folder. Pruning holds it throughout."""
+_GATE_SECONDS = 1
 
 
 class Draft:
@@ -82,16 +86,54 @@ def new_draft(results: Results, study: str) -> Iterator[Draft]:
     work.mkdir(parents=True, exist_ok=True)
     scratch = work / f"{folder_name(study)}.draft"
     lock = FileLock(work / f"{folder_name(study)}.lock")
+    gate = FileLock(work / _GATE)
+    while True:
+        _acquire(lock, f"{study}: waiting for another run of this study")
+        try:
+            with gate.acquire(timeout=_GATE_SECONDS):
+                shutil.rmtree(scratch, ignore_errors=True)  # left by a process that was killed
+                scratch.mkdir(exist_ok=True)
+            break
+        except Timeout:
+            lock.release()  # Pruning may be waiting for this lock.
+            with _held(gate, f"{study}: waiting for pruning to end"):
+                continue
+        except BaseException:
+            lock.release()
+            raise
     try:
-        lock.acquire(blocking=False)
-    except Timeout:
-        announce(f"{study}: waiting for another run of this study")
-        lock.acquire()
-    try:
-        shutil.rmtree(scratch, ignore_errors=True)  # left by a process that was killed
         yield Draft(results, study, scratch)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
+        lock.release()
+
+
+@contextmanager
+def without_runs(results: Results) -> Iterator[None]:
+    """Wait until no study of a results folder is running, and keep new runs waiting until the block ends."""
+    results.work.mkdir(exist_ok=True)
+    with _held(FileLock(results.work / _GATE), "waiting for another pruning to end"):
+        for scratch in sorted(results.work.glob("*.draft")):
+            with _held(FileLock(scratch.with_suffix(".lock")), f"{scratch.stem}: waiting for the run to end"):
+                pass
+        yield
+
+
+def _acquire(lock: BaseFileLock, message: str) -> None:
+    """Take a lock, and announce the message if that means waiting."""
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        announce(message)
+        lock.acquire()
+
+
+@contextmanager
+def _held(lock: BaseFileLock, message: str) -> Iterator[None]:
+    _acquire(lock, message)
+    try:
+        yield
+    finally:
         lock.release()
 
 

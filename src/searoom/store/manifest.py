@@ -207,18 +207,24 @@ def read_manifest(run_dir: Path) -> Manifest:
     """Return the manifest of a run folder, or raise `ManifestError`."""
     path = run_dir / MANIFEST
     try:
-        raw = json.loads(path.read_bytes())
+        return parse_manifest(path.read_bytes(), str(path))
+    except OSError as error:
+        raise ManifestError(f"{path}: the file cannot be read: {error.strerror}.") from None
+
+
+def parse_manifest(content: bytes, path: str) -> Manifest:
+    """Return the manifest in a file's content, or raise a `ManifestError` that names the file by `path`."""
+    try:
+        raw = json.loads(content)
         if raw["format_version"] > FORMAT_VERSION:
             raise ManifestError(
                 f"{path}: the manifest has format {raw['format_version']}, which needs a newer searoom."
             )
         return Manifest.model_validate(raw)
-    except OSError as error:
-        raise ManifestError(f"{path}: the file cannot be read: {error.strerror}.") from None
     except (ValueError, KeyError, TypeError):
         raise ManifestError(f"{path}: the file is damaged, or is not a searoom manifest.") from None
 
 
-def recorded_hash(run_dir: Path) -> str:
+def recorded_hash(run_dir: Path, read: Callable[[Path], bytes] = Path.read_bytes) -> str:
     """Return the SHA-256 that a run records for its own manifest. Raise `OSError` if that file cannot be read."""
-    return (run_dir / MANIFEST_HASH).read_bytes()[:64].decode(errors="replace")
+    return read(run_dir / MANIFEST_HASH)[:64].decode(errors="replace")

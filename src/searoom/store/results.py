@@ -10,8 +10,10 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
+from searoom.inputs.remote import without_secrets
 from searoom.messages.findings import Finding, StudyError
 from searoom.store.hashing import sha256_of
+from searoom.store.pruned import is_pruned
 from searoom.store.manifest import MANIFEST, Manifest, ManifestError, read_manifest, recorded_hash
 
 __all__: list[str] = []
@@ -75,7 +77,12 @@ class Results:
     def at(cls, out: str | Path) -> "Results":
         """Return the results folder at a path, which need not exist yet."""
         if _ADDRESS.match(str(out)):
-            raise StudyError(Finding("this is an address, and the results folder must be on a file system.", str(out)))
+            address = without_secrets(re.sub(r":[/\\]+", "://", str(out), count=1))  # A Path drops one slash.
+            cause = (
+                "this is an address, and the results folder must be on a file system. To keep a copy on object "
+                "storage, give the address to --publish."
+            )
+            raise StudyError(Finding(cause, address))
         return cls(Path(out).expanduser().resolve())
 
     @classmethod
@@ -127,7 +134,7 @@ class Results:
 
     def _is_whole(self, run_dir: Path, manifest: Manifest) -> bool:
         """Return whether a run's manifest, its outputs and its stored inputs all have their recorded hashes."""
-        if recorded_hash(run_dir) != sha256_of(run_dir / MANIFEST):
+        if is_pruned(run_dir) or recorded_hash(run_dir) != sha256_of(run_dir / MANIFEST):
             return False
         if any(sha256_of(run_dir / output.path) != output.sha256 for output in manifest.outputs):
             return False

@@ -63,3 +63,17 @@ def test_damage(runs, words):
 def test_a_run_that_does_not_exist_is_bad_usage(runs, command):
     done = invoke(*command, "nope", "--out", runs[0].parents[2])
     assert done.exit_code == 2 and 'no run of "nope"' in done.stderr
+
+
+def test_an_expected_manifest(runs):
+    root = runs[0].parents[2]
+    second, last = (hashlib.sha256((run / "manifest.json").read_bytes()).hexdigest() for run in runs[1:])
+    lines = invoke("verify", runs[0], "--expect", second.upper(), "--expect", last, "--json").lines
+    assert [(line["intact"], line["expected"]) for line in lines] == [(True, False), (True, True), (True, True)]
+    assert invoke("verify", root, "--expect", last[:12]).exit_code == 2
+    for forge in (lambda: reseal(runs[2], pass_the_bridge), lambda: shutil.rmtree(runs[2])):
+        forge()
+        assert invoke("verify", root).exit_code == invoke("verify", root, "--expect", second).exit_code == 0
+        done = invoke("verify", root, "--expect", last)
+        assert done.exit_code == 1 and f"no run has the expected manifest {last}" in done.stderr
+        assert "intact" not in done.stdout

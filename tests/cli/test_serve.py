@@ -24,6 +24,7 @@ from searoom.studies.loader import load_study
 
 from manual import blocks
 from receiver import Receiver
+from s3_server import s3  # noqa: F401
 from shared_server import PREFECT
 from support import NO_REMEDIES, events_of, free_port, invoke, published, wait_for, without_server, write_study
 
@@ -318,3 +319,13 @@ def test_the_manuals_deployment_runs_on_a_work_pool(prefect_server, tmp_path):
     command = [sys.executable, "-c", PREFECT, "flow-run", "execute", flow_run["id"]]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300)
     assert len(list(tmp_path.glob("results/incheon/runs/*"))) == 1, done.stderr
+
+
+def test_each_new_run_is_published(prefect_server, s3, tmp_path):  # noqa: F811
+    write_study(tmp_path, NO_REMEDIES | {"name": "copied"}, HEADER + "100000,1\n")
+    with served(tmp_path, "--every", "2s", "--publish", s3.address) as serve:
+        wait_for(lambda: serve.messages().count("published 1 run") == 1)
+        (tmp_path / "traffic.csv").write_text(HEADER + "100000,2\n")
+        wait_for(lambda: serve.messages().count("published 1 run") == 2)
+        serve.interrupt()
+    assert [line["intact"] for line in invoke("verify", s3.address, "--json").lines] == [True, True]

@@ -13,11 +13,11 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from searoom.audit.verify import Verifier
+from searoom.audit.verify import FILE_MANAGER_FILES, Verifier
 from searoom.messages.progress import announce
 from searoom.store.durable import write_whole
 from searoom.store.hashing import sha256_of
-from searoom.store.manifest import MANIFEST, Manifest, ManifestError, read_manifest, recorded_hash
+from searoom.store.manifest import MANIFEST, MANIFEST_HASH, Manifest, ManifestError, read_manifest, recorded_hash
 from searoom.store.pruned import PRUNED, Pruning, is_pruned
 from searoom.store.results import Results, runs_in
 
@@ -40,10 +40,10 @@ class Rule:
         """Return the runs of one study that the rule prunes. The latest run is never among them."""
         if self.keep is None and self.older_than is None:
             return []
-        latest = datetime.now(UTC) - (self.older_than or timedelta())
         older = runs[: -max(self.keep or 1, 1)]
         if self.older_than is not None:
-            older = [run for run in older if run.name.partition("-")[2] < f"{latest:%Y%m%dT%H%M%SZ}"]
+            latest = f"{datetime.now(UTC) - self.older_than:%Y%m%dT%H%M%SZ}"
+            older = [run for run in older if run.name.partition("-")[2] <= latest]
         return [run for run in older if run.resolve() not in self.spared]
 
 
@@ -87,7 +87,7 @@ def plan_pruning(results: Results, studies: Sequence[Path], rule: Rule) -> Plan:
 
 def _has_leftovers(run_dir: Path) -> bool:
     """Return whether a pruned run holds more than its manifest, the manifest's hash and its record of pruning."""
-    return len(list(run_dir.iterdir())) > 3
+    return any(path.name not in (MANIFEST, MANIFEST_HASH, PRUNED, *FILE_MANAGER_FILES) for path in run_dir.iterdir())
 
 
 def _manifests(results: Results) -> Iterator[tuple[Path, Manifest]]:

@@ -16,9 +16,7 @@ __all__: list[str] = []
 
 Publish = Annotated[
     str | None,
-    typer.Option(
-        "--publish", metavar="URL", help="Copy finished runs to object storage, such as s3://bucket/results."
-    ),
+    typer.Option("--publish", metavar="URL", help="Copy finished runs to object storage, such as s3://bucket/results."),
 ]
 
 

@@ -50,7 +50,7 @@ def verify(
             if holder := next(filter(None, (verifier.run_with(digest, study) for study in studies)), None):
                 expected[holder] = digest
         absent = [
-            f"no run has the expected manifest {digest}. That run has been altered or removed, or it is of another study."
+            f"no run has the expected manifest {digest}. That run is altered or removed, or is of another study."
             for digest in hashes
             if digest not in expected.values()
         ]

@@ -15,7 +15,7 @@ RETRY_SECONDS = 60
 
 
 class Publisher:
-    """The copier of a service's runs. `tell` hears of each study that has been copied, and `warn` of each new failure."""
+    """The copier of a service's runs. `tell` hears of each study that is copied, and `warn` of each new failure."""
 
     def __init__(
         self,

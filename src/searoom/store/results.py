@@ -13,8 +13,8 @@ from platformdirs import user_cache_path
 from searoom.inputs.remote import without_secrets
 from searoom.messages.findings import Finding, StudyError
 from searoom.store.hashing import sha256_of
-from searoom.store.pruned import is_pruned
 from searoom.store.manifest import MANIFEST, Manifest, ManifestError, read_manifest, recorded_hash
+from searoom.store.pruned import is_pruned
 
 __all__: list[str] = []
 

@@ -61,7 +61,11 @@ class Uploader:
             runs = runs_in(study_dir)
             self._require_one_history(runs, there)
             finished = {folder.name for folder in bucket.runs_in(there)}
-            due = [(before, run) for before, run in zip([None, *runs], runs, strict=False) if repair or run.name not in finished]
+            due = [
+                (before, run)
+                for before, run in zip([None, *runs], runs, strict=False)
+                if repair or run.name not in finished
+            ]
             for done, (before, run_dir) in enumerate(due):
                 announce(f"{study_dir.name}: copying runs to {bucket.address}", done, len(due))
                 self._upload_run(run_dir, before, uploaded)

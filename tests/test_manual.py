@@ -93,6 +93,8 @@ def test_the_toml_fits_into_an_example(page, code, tmp_path):
     for pattern in traffic.get("vessel_register", traffic).get("files", []):
         (file := tmp_path / "study" / pattern.replace("*", "1")).parent.mkdir(exist_ok=True)
         file.touch()
+    for suite in settings.get("expectations", []):
+        (tmp_path / "study" / suite["file"]).touch()
     if "pier_table" in settings:
         (tmp_path / "study" / "piers.csv").write_text("name,position_m,width_m\napproach,50,5\n")
     if "bridge" in settings:

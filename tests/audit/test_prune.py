@@ -168,12 +168,14 @@ def test_a_break_at_any_moment_leaves_a_folder_that_verifies(runs, tmp_path, mon
         unlink(path, missing_ok)
 
     monkeypatch.setattr(Path, "unlink", unlink_a_few)
-    for breaks in count():
+    breaks = 0
+    while True:
         deleted = count()
         try:
             assert prune(runs, "--keep", 1).exit_code == 0
             break
         except Killed:
+            breaks += 1
             assert "failed" not in states(runs)
     assert breaks > 8 and record(root_of(runs)).keys() == record(whole).keys()
 

@@ -144,7 +144,7 @@ class Uploader:
             uploaded.runs += 1
 
     def _lacks(self, path: Path, present: dict[Path, int]) -> bool:
-        """Return whether the store lacks a file. A file of another size there is an error, since it is never replaced."""
+        """Return whether the store lacks a file. A file of another size there is an error."""
         there = self._remote(path)
         size = present[there] if there in present else self._stored_inputs.get(there)
         if size is not None and path.is_file() and size != path.stat().st_size:
@@ -163,7 +163,7 @@ class Uploader:
 
 
 def upload_studies(results: Results, studies: Iterable[str], address: str) -> Iterator[tuple[str, Uploaded | str]]:
-    """Copy the new runs of each study that has runs. Yield the study with what was copied, or with a failure's message."""
+    """Copy each study's new runs. Yield each study that has runs, with what was copied, or with an error message."""
     uploader = None
     for study in dict.fromkeys(studies):
         try:

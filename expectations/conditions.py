@@ -120,5 +120,10 @@ def _is_allowed(node: ast.expr, schema: Schema, is_operand: bool = False) -> boo
 def selected_rows(frame: pd.DataFrame, condition: Any) -> pd.DataFrame:
     """Return the rows that a checked condition selects, as Great Expectations selects them."""
     if isinstance(condition, conditions.PassThroughCondition):
-        return frame.query(condition.pass_through_filter)
-    return frame.query(PandasExecutionEngine().condition_to_filter_clause(condition))
+        query = condition.pass_through_filter
+    else:
+        query = PandasExecutionEngine().condition_to_filter_clause(condition)
+    is_selected = frame.eval(query)
+    if not (isinstance(is_selected, pd.Series) and pd.api.types.is_bool_dtype(is_selected)):
+        raise SuiteError("it is not true or false for each row")
+    return frame[is_selected]

@@ -12,7 +12,7 @@ from datetime import datetime
 from typing import Any
 
 import great_expectations as gx
-from great_expectations.core import ExpectationSuiteValidationResult, RunIdentifier
+from great_expectations.core import RunIdentifier
 from great_expectations.core.expectation_validation_result import expectationSuiteValidationResultSchema
 from great_expectations.render.renderer import ExpectationSuitePageRenderer, ValidationResultsPageRenderer
 from great_expectations.render.view import DefaultJinjaPageView
@@ -73,8 +73,8 @@ def pages_of(document: dict[str, Any], run: str, time: datetime) -> tuple[str, s
             each["result"] = {"observed_value": distinct_values_in_words(found)}
     with ONE_AT_A_TIME:
         new_context()
-        result: ExpectationSuiteValidationResult = expectationSuiteValidationResultSchema.load(copy.deepcopy(masked))
-        result.meta |= {"run_id": RunIdentifier(run_name=_masked(run), run_time=time)}  # type: ignore[operator]
+        result = expectationSuiteValidationResultSchema.load(copy.deepcopy(masked))
+        result.meta |= {"run_id": RunIdentifier(run_name=_masked(run), run_time=time)}
         result.meta["batch_kwargs"] = {"data_asset_name": masked["meta"]["active_batch_definition"]["data_asset_name"]}
         rendered = (
             ValidationResultsPageRenderer().render(result),

@@ -25,6 +25,7 @@ _NEED_NO_VALUES = (
     "expect_column_proportion_of_non_null_values_to_be_between",
 )
 """These expectations say something about a column even if all its cells are empty."""
+_IGNORES_ANY_GAP = ("either_value_is_missing", "any_value_is_missing")
 _NOT_SHOWN = {"column", "column_A", "column_B", "column_list", "row_condition", "condition_parser", "batch_id"}
 
 
@@ -108,6 +109,8 @@ def _nothing_to_check(suite: OwnSuite, index: int, frame: pd.DataFrame) -> tuple
             if rows[column].isna().all():
                 which = "every row" if condition is None else "every selected row"
                 return f"{column} is empty in {which} of {suite.dataset}", False
+        if rows[columns].dropna().empty and getattr(expectation, "ignore_row_if", "") in _IGNORES_ANY_GAP:
+            return f"no row of {suite.dataset} has a value in each of these columns", False
     return None
 
 

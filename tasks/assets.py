@@ -85,7 +85,7 @@ def _input_nodes(files: list[Input], base: str, study_folder: Path) -> dict[str,
 
     A file's key is its address or its path, so a flow of the user's that writes the file can name the same asset.
     """
-    by_key, nodes = defaultdict(list), {}
+    by_key, nodes = defaultdict(list), dict[str, Node]()
     for file in files:
         by_key[file.key].append(file)
     for key, own in by_key.items():

@@ -109,6 +109,10 @@ def test_nothing_to_check_is_no_pass(checked):
     _, said = checked(short(row_condition='name == "Dorra"', condition_parser="pandas"))
     assert said.startswith("warning") and "selects no row" in said
     assert checked(entry("expect_column_values_to_be_null", column="gt"))[1] == ""
+    pair = {"column_A": "gt", "column_B": "dwt_t", "ignore_row_if": "either_value_is_missing"}
+    never_both = FRAME.assign(gt=[None, None, 1.0, None])
+    assert "no row of traffic" in checked(entry("expect_column_pair_values_to_be_equal", **pair), frame=never_both)[1]
+    assert "not true or false" in errors_of(checked, short(row_condition="row - 2", condition_parser="pandas"))[0]
 
 
 def test_an_expectation_that_cannot_be_evaluated_is_an_error_whatever_its_severity(checked):

@@ -69,12 +69,13 @@ def publish_studies(terminal: Terminal, results: "Results", studies: Iterable[st
     from searoom.store.upload import upload_studies
 
     is_complete = True
-    for _, outcome in upload_studies(results, studies, address):
-        if isinstance(outcome, str):
-            is_complete = False
-            terminal.error(outcome)
-        else:
-            show_uploaded(terminal, outcome)
+    with terminal.showing_progress():
+        for _, outcome in upload_studies(results, studies, address):
+            if isinstance(outcome, str):
+                is_complete = False
+                terminal.error(outcome)
+            else:
+                show_uploaded(terminal, outcome)
     return is_complete
 
 

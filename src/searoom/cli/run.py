@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from searoom.cli.publish import Publish, check_address, publish_studies
 from searoom.cli.terminal import PROVISIONAL_STYLE, VERDICT_STYLES, AsJson, Exit, Notify, Out, Studies, Terminal, plain
 from searoom.messages.findings import Finding, StudyError
 
@@ -39,6 +40,7 @@ def run(
         str | None, typer.Option(metavar="DATE", help="Use only the records up to this day, such as 2024-03-31.")
     ] = None,
     notify: Notify = None,
+    publish: Publish = None,
 ) -> None:
     """Run studies, and write their tables, reports and audit records."""
     from searoom.flows.runtime.alerting import Alerter
@@ -50,6 +52,7 @@ def run(
     with terminal.reporting_errors():
         results, day = Results.at(out), last_day(as_of)
         alerter = Alerter(results, addresses_among(notify, studies))
+    check_address(terminal, publish)
     if dask == "":
         raise terminal.stop("--dask is empty. Give the word local, or the address of a Dask scheduler.")
     if dask and not find_spec("prefect_dask"):
@@ -63,6 +66,8 @@ def run(
     if several and results.root.is_dir():
         with terminal.reporting_errors():
             _show_portfolio(terminal, outcomes, results, as_json)
+    if publish and not publish_studies(terminal, results, [result.study for result in outcomes], publish):
+        raise typer.Exit(Exit.FAILURE)
     raise typer.Exit(exit_status(outcomes, fail_on_exceed, strict))
 
 

@@ -106,7 +106,7 @@ def test_the_toml_fits_into_an_example(page, code, tmp_path):
 
 def test_the_trigger_is_one_that_prefect_takes():
     [(_, code)] = blocks("json")
-    assert EventTrigger.model_validate_json(code).expect == {"searoom.verdict.changed"}
+    assert EventTrigger.model_validate_json(code).expect == {"searoom.verdict.*"}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -130,6 +130,8 @@ class Alerter:
             return [str(error)]
         except OSError as error:
             return [f"{error.filename or file.path}: {error.strerror}. No alert is sent."]
+        except Exception as error:  # The assessment stands, and `serve` must go on. The message may quote an address.
+            return [f"internal failure in the alerts of {file.path}: {type(error).__name__}. No alert is sent."]
 
     def _find_server(self, ledger: Ledger, has_news: bool) -> Server | None:
         """Return the Prefect server that gets the events, if there is one.

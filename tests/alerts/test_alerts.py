@@ -263,6 +263,13 @@ def test_the_users_text_stays_text(span, receiver, query, expected):
     assert alert["title"] == "two lines : the assessment failed" and expected in alert["message"]
 
 
+def test_an_error_that_names_a_file_of_undecodable_bytes_is_sent(span, receiver):
+    alerter = Alerter(Results.at(span.out), addresses.addresses_of(receiver.url, "notify"))
+    failed = searoom.Result("span", "bridge", "failed", error="caf\udce9.csv: the file is empty.")
+    assert alerter.assessed(failed) == alerter.assessed(failed) == []
+    assert [alert["message"].splitlines()[0] for alert in receiver.received] == ["caf?.csv: the file is empty."]
+
+
 def test_a_chat_service_finds_no_mention():
     from apprise.plugins.discord import USER_ROLE_DETECTION_RE
     from apprise.plugins.slack import NotifySlack

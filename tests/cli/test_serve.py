@@ -1,10 +1,12 @@
 """`searoom serve` on real Prefect servers."""
 
+import contextvars
 import json
 import shlex
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import timedelta
 from itertools import pairwise
@@ -15,6 +17,7 @@ import psutil
 import pytest
 from prefect.client.orchestration import SyncPrefectClient
 
+from searoom.alerts.addresses import addresses_of
 from searoom.cli.serve import duration
 from searoom.flows.runtime.deployments import Deployments, deployments, schedule_of
 from searoom.running import serving
@@ -192,6 +195,39 @@ def test_no_schedule_starts_until_every_study_is_registered(prefect_server, tmp_
     assert paused_so_far == [[True], [True] * 2, [True] * 3, [False] * 3]
 
 
+def test_between_assessments_it_sends_alerts_and_reports_a_silent_server(
+    prefect_server, without_charts, tmp_path, monkeypatch
+):
+    def unreachable(*_):
+        raise httpx.ConnectError("made-up outage")
+
+    for name in ("POLL_SECONDS", "RETRY_SECONDS", "SILENT_SECONDS"):
+        monkeypatch.setattr(serving, name, 0.1)
+    monkeypatch.setattr(Deployments, "due", unreachable)
+    study, out = write_study(tmp_path, NO_REMEDIES | {"name": "between"}), tmp_path / "out"
+    warnings, schedule = [], schedule_of(None, timedelta(days=1), "UTC")
+    watcher = SimpleNamespace(ready=lambda *_: None, warn=warnings.append)
+    with Receiver() as receiver, ThreadPoolExecutor() as pool:
+        addresses = addresses_of(receiver.url, "--notify")
+        service = serving.Service([load_study(study)], Results.at(out), schedule, 1, None, watcher, addresses)
+        serve = pool.submit(contextvars.copy_context().run, serving.serve, service)
+        try:
+            wait_for(lambda: receiver.received, 60)
+            receiver.down()
+            published(study, out)
+            wait_for(lambda: len(receiver.refused) > 2, 60)
+            receiver.up()
+            wait_for(lambda: len(receiver.received) > 1, 60)
+        finally:
+            service.stopping = True
+        serve.result()
+    assert receiver.titles == [
+        "searoom serve: the assessment failed",
+        "between: the limit is exceeded in the first run",
+    ]
+    assert ["made-up outage" in warnings[0], "status 503" in warnings[1], len(warnings)] == [True, True, 2]
+
+
 SIGNALLED_IN_A_FINALISER = """
 import runpy, signal
 from searoom.cli.serve import _Printer
@@ -245,11 +281,11 @@ def test_its_own_server_has_a_ui_and_automations_and_ends_with_it(tmp_path):
 
         [deployment] = client.post("/api/deployments/filter").json()
         assert deployment["schedules"][0]["schedule"].items() >= {"cron": "0 6 * * *", "timezone": "Asia/Seoul"}.items()
-        trigger = {"type": "event", "posture": "Reactive", "expect": ["searoom.verdict.changed"]}
+        trigger = json.loads(dict(blocks("json"))["alerts"])
         action = {"type": "pause-deployment", "source": "selected", "deployment_id": deployment["id"]}
         automation = {
             "name": "alarm",
-            "trigger": trigger | {"match": {"searoom.verdict": "exceeded"}},
+            "trigger": trigger,
             "actions": [action],
         }
         wait_for(lambda: client.post("/api/automations/", json=automation).is_success)

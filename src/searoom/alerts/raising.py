@@ -133,7 +133,8 @@ def examine_feeds(ledger: Ledger, manifest: Manifest, run_dir: Path) -> None:
 
 def note_failure(ledger: Ledger, study: str, kind: str | None, error: str, flow_run_id: UUID | None = None) -> None:
     """Raise an alert for a failed assessment, unless the study is already failing for the same cause."""
-    error = _in_brief(without_secrets(error))
+    # The name of a file may hold bytes that are not text, which no receiver would take.
+    study, error = (text.encode(errors="replace").decode() for text in (study, _in_brief(without_secrets(error))))
     failing = ledger.holding(FAILURE)
     if failing and _cause(str(failing.payload.get("error"))) == _cause(error):
         return

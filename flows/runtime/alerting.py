@@ -59,6 +59,8 @@ class Alerter:
         someone's attempt by hand, who has seen the error.
         """
         path, study = path.absolute(), result.study
+        if not result.error:
+            self._path_of[study] = path
         # A file that cannot be read has no sure name, and a second file of one name must not speak for the first.
         owns_name = result.kind is not None and self._path_of.setdefault(study, path) == path
         of_file = self._kept(LedgerFile.of_other(self._results, str(path)))

@@ -159,6 +159,14 @@ def test_a_study_file_that_comes_and_goes_is_announced_each_time_that_it_goes(sp
         span.study.unlink()
 
 
+def test_a_second_study_of_one_name_is_announced_once(span, receiver, tmp_path):
+    span.run(PASSES)
+    Span(tmp_path / "copy").write(PASSES)
+    for _ in range(2):
+        done = invoke("run", span.study, tmp_path / "copy", "--out", span.out, "--notify", receiver.url)
+    assert "would share one history" in done.stderr and receiver.titles == [FAILED]
+
+
 def test_a_long_backlog_is_one_message(span, receiver):
     receiver.down()
     for traffic in [FAILS, *[BROKEN, "5000,x"] * 6]:

@@ -1,5 +1,7 @@
 """Alerts as events on a real Prefect server."""
 
+import subprocess
+import sys
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -55,6 +57,16 @@ def test_an_event_outlasts_a_proxy_that_is_down_and_then_blocks_websockets(prefe
     assert not any("could not be sent" in warning for warning in published(study, out).warnings)
     [event] = wait_for(lambda: events_of(prefect_server, "proxied"))
     assert (event["event"], event["resource"]["searoom.verdict"]) == ("searoom.verdict.first-exceeded", "exceeded")
+
+
+def test_an_unchanged_run_sends_an_event_without_importing_prefect(prefect_server, tmp_path):
+    study = write_study(tmp_path, NO_REMEDIES | {"name": "light"})
+    with temporary_settings({PREFECT_API_URL: ""}):
+        published(study, tmp_path / "results")
+    assert not events_of(prefect_server, "light")
+    code = "import sys, searoom; print(searoom.run('study.toml').status, 'prefect' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path).split() == [b"unchanged", b"False"]
+    assert len(wait_for(lambda: events_of(prefect_server, "light"))) == 1
 
 
 def test_a_flow_that_no_command_started_sends_its_own_alerts(prefect_server, tmp_path, monkeypatch):

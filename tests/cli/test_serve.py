@@ -356,6 +356,13 @@ def test_the_manuals_deployment_runs_on_a_work_pool(prefect_server, tmp_path):
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300)
     assert len(list(tmp_path.glob("results/incheon/runs/*"))) == 1, done.stderr
 
+    (tmp_path / "incheon" / "traffic.csv").unlink()
+    command[-1] = prefect_server.post(f"/deployments/{deployment['id']}/create_flow_run", json={}).json()["id"]
+    subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=300)
+    [(_, cause)] = read_failures(tmp_path / "results" / "incheon")
+    assert "no file matches" in cause
+    wait_for(lambda: events_of(prefect_server, "incheon", "searoom.assessment.failed"))
+
 
 def test_each_new_run_is_published(prefect_server, s3, tmp_path):  # noqa: F811
     write_study(tmp_path, NO_REMEDIES | {"name": "copied"}, HEADER + "100000,1\n")

@@ -20,6 +20,8 @@ from support import CASES, EXAMPLES, NO_REMEDIES, ROOT, invoke, published, write
 pytestmark = pytest.mark.usefixtures("without_charts")
 
 LINES = [(page, line) for page, code in blocks("sh") for line in code.splitlines()]
+# The tutorial is followed in tests/test_tutorial.py.
+LINES = [(page, line) for page, line in LINES if page != "tutorial"]
 # `searoom serve` is run in tests/cli/test_serve.py.
 LINES = [(page, line) for page, line in LINES if not line.startswith("searoom serve")]
 ENVIRONMENT_PATH = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"

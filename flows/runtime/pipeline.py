@@ -21,7 +21,7 @@ from searoom.store.freshness import stale_warnings, today
 from searoom.store.hashing import fingerprint
 from searoom.store.manifest import Stage, read_manifest
 from searoom.store.memo import Memo
-from searoom.store.outcome import Result, result_of
+from searoom.store.outcome import Result, result_of, unchanged_result_of
 from searoom.store.results import DEFAULT_OUT, Results
 from searoom.store.settling import when_settled
 from searoom.studies.loader import StudyFile, load_study
@@ -112,7 +112,7 @@ def _assess(source: StudyFile, results: Results, force: bool, settle_seconds: fl
 
         def unchanged_result(inputs: list[InputFile]) -> Result | None:
             latest = may_be_unchanged and results.unchanged(study.name, fingerprint(study, inputs, source.as_of))
-            return result_of(*latest, status="unchanged") if latest else None
+            return unchanged_result_of(*latest) if latest else None
 
         started = time.perf_counter()
         inputs = when_settled(source, settle_seconds, take_inputs)

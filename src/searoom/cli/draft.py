@@ -25,7 +25,7 @@ def draft(
         list[str] | None,
         typer.Option(metavar="GLOB", help="The AIS files, as a pattern. It may be repeated."),
     ] = None,
-    more_ais: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="")] = None,
+    more_ais: Annotated[list[str] | None, typer.Argument(metavar="FILE", help="Further AIS files.")] = None,
     settings: Annotated[
         list[str] | None,
         typer.Option(

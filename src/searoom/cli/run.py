@@ -41,6 +41,9 @@ def run(
     ] = None,
     notify: Notify = None,
     publish: Publish = None,
+    watch: Annotated[
+        bool, typer.Option("--watch", help="Stay running, and assess again whenever a study or its data is saved.")
+    ] = False,
 ) -> None:
     """Run studies, and write their tables, reports and audit records."""
     from searoom.flows.runtime.alerting import Alerter
@@ -59,16 +62,27 @@ def run(
         raise terminal.stop("--dask needs more packages. Install them with: pip install 'searoom[dask]'")
     paths = studies_among(terminal, studies, "run")
     several = len(paths) > 1
-    with terminal.showing_progress():
-        outcomes = run_studies(
-            paths, results, lambda result: show(terminal, result, as_json, several), force, dask, day, alerter
-        )
-    if several and results.root.is_dir():
-        with terminal.reporting_errors():
-            _show_portfolio(terminal, outcomes, results, as_json)
-    if publish and not publish_studies(terminal, results, [result.study for result in outcomes], publish):
-        raise typer.Exit(Exit.FAILURE)
-    raise typer.Exit(exit_status(outcomes, fail_on_exceed, strict))
+    latest: dict[Path, Result] = {}
+
+    def assess(due: list[Path]) -> None:
+        with terminal.showing_progress():
+            outcomes = run_studies(
+                due, results, lambda result: show(terminal, result, as_json, several), force, dask, day, alerter
+            )
+        latest.update(zip(due, outcomes, strict=True))
+        if several and results.root.is_dir():
+            with terminal.reporting_errors():
+                _show_portfolio(terminal, list(latest.values()), results, as_json)
+        if publish and not publish_studies(terminal, results, [result.study for result in outcomes], publish):
+            raise typer.Exit(Exit.FAILURE)
+
+    if watch:
+        from searoom.cli.watch import keep_assessing
+
+        keep_assessing(terminal, paths, results, assess)
+    else:
+        assess(paths)
+    raise typer.Exit(exit_status(list(latest.values()), fail_on_exceed, strict))
 
 
 def addresses_among(notify: list[str] | None, studies: list[Path]) -> list["Address"]:

@@ -16,7 +16,7 @@ from searoom.messages.findings import Finding, RunError, StudyError, quoted
 from searoom.messages.progress import announce
 from searoom.store.bulk import gather
 from searoom.store.hashing import fingerprint
-from searoom.store.outcome import Result, failure, result_of
+from searoom.store.outcome import Result, failure, unchanged_result_of
 from searoom.store.results import DEFAULT_OUT, Results, folder_name
 from searoom.studies.files import toml_files
 from searoom.studies.kinds import KINDS, load
@@ -158,7 +158,7 @@ def plan(
         if not force and results.runs(study.name):
             inputs = gather(source, results)
             if latest := results.unchanged(study.name, fingerprint(study, inputs, as_of)):
-                return result_of(*latest, status="unchanged")
+                return unchanged_result_of(*latest)
     except (StudyError, RunError, OSError) as error:
         return failure_result(source, error, results)
     return source

@@ -15,6 +15,7 @@ from searoom.inputs.file import InputFile
 from searoom.messages.progress import announce
 from searoom.store.durable import flush, move
 from searoom.store.hashing import changed_while_read, sha256_of, stamp_of, unreadable
+from searoom.store.latest import copy_latest_report
 from searoom.store.manifest import MANIFEST, MANIFEST_HASH, Link, Manifest
 from searoom.store.results import Results, folder_name, sequence_of
 
@@ -76,6 +77,7 @@ class Draft:
         for path in [*extracts, *{extract.parent for extract in extracts}, *self.folder.rglob("*")]:
             flush(path)
         move(self.folder, self.destination)
+        copy_latest_report(self.destination.parent.parent)
         return self.destination
 
 

@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from searoom.messages.findings import RunError, StudyError
 from searoom.store.freshness import warnings_today
+from searoom.store.latest import copy_latest_report
 from searoom.store.manifest import Manifest, Verdict
+from searoom.store.notebook import failure_as_html, headline_as_html
 from searoom.store.results import REPORT
 
 if TYPE_CHECKING:
@@ -56,6 +58,14 @@ class Result:
         if self._exception:
             raise self._exception
 
+    def _repr_html_(self) -> str | None:
+        """Return the verdict and the main table, which a notebook shows in place of the fields."""
+        if self.error:
+            return failure_as_html(self.study, self.error, self.warnings)
+        if self._manifest:
+            return headline_as_html(self.study, self._manifest.headline, self.warnings, self.report)
+        return None
+
     def to_json(self) -> dict[str, Any]:
         """Return the object that `searoom run --json` prints."""
         return {
@@ -85,6 +95,12 @@ def result_of(run_dir: Path, manifest: Manifest, status: Status) -> Result:
         provisional=headline.provisional,
         _manifest=manifest,
     )
+
+
+def unchanged_result_of(run_dir: Path, manifest: Manifest) -> Result:
+    """Return the result of a study that is unchanged since this run, and restore the study's report.html if need be."""
+    copy_latest_report(run_dir.parent.parent)
+    return result_of(run_dir, manifest, "unchanged")
 
 
 def failure(study: str, kind: str | None, error: Exception, message: str | None = None) -> Result:

@@ -32,7 +32,7 @@ def when_settled(source: StudyFile, seconds: float, take: Callable[[], T]) -> T:
     while True:
         stamps, now = _stamps(source), time.monotonic()
         still_since = {each: still_since.get(each, now) for each in stamps.items()}
-        written = _open_for_writing(stamp.inode for stamp in stamps.values())
+        written = open_for_writing(stamp.inode for stamp in stamps.values())
         busy = []
         for name, stamp in stamps.items():
             # A file server's clock may be ahead of ours, so the time for which we have watched the file counts too.
@@ -79,7 +79,7 @@ def _identity(path: Path) -> tuple[int, int] | None:
     return None
 
 
-def _open_for_writing(inodes: Iterable[int]) -> set[tuple[int, int]]:
+def open_for_writing(inodes: Iterable[int]) -> set[tuple[int, int]]:
     """Return the device and inode of each of these files that a process holds open for writing.
 
     A stalled download does that. Only Linux shows it.

@@ -197,6 +197,28 @@ def name_of(path: Path) -> str:
     return name.strip() if isinstance(name, str) and name.strip() else _default_name(path)
 
 
+def written_outline(path: Path) -> tuple[str | None, list[str]]:
+    """Return the kind and the patterns of local files that a study file states, whatever else is wrong with it."""
+    try:
+        raw = _parse_toml(path, _read(path))
+    except StudyError:
+        return None, []
+    kind = raw.get("kind")
+    return kind if isinstance(kind, str) else None, list(dict.fromkeys(_patterns_in(raw)))
+
+
+def _patterns_in(value: Any, key: str = "") -> Iterator[str]:
+    """Yield the texts of a study that may name local files."""
+    if isinstance(value, dict):
+        for inner, each in value.items():
+            yield from _patterns_in(each, inner)
+    elif isinstance(value, list):
+        for each in value:
+            yield from _patterns_in(each, f"{key}[]")
+    elif isinstance(value, str) and _VERBATIM.fullmatch(key) and not is_address(value):
+        yield value
+
+
 def _invalid(path: Path, raw: dict[str, Any], findings: list[Finding]) -> InvalidStudyError:
     """Return the error for a study with these faults."""
     invalid = InvalidStudyError(*findings)

@@ -26,6 +26,7 @@ _NEED_NO_VALUES = (
 )
 """These expectations say something about a column even if all its cells are empty."""
 _IGNORES_ANY_GAP = ("either_value_is_missing", "any_value_is_missing")
+_NAMING_A_ROW = ("transit_id", "name", "pier", "scenario", "system")
 _NOT_SHOWN = {"column", "column_A", "column_B", "column_list", "row_condition", "condition_parser", "batch_id"}
 
 
@@ -152,5 +153,7 @@ def _places(frame: pd.DataFrame, indices: list[Any], columns: list[str]) -> Iter
         place = f"row {index + 1} of the table"
         if pd.notna(row.get("file")) and pd.notna(row.get("row")) and row["row"]:
             place = f"{row['file']}, row {row['row']}"
+        elif label := next((name for name in _NAMING_A_ROW if pd.notna(row.get(name))), None):
+            place += f" ({label} {_brief(row[label])})"
         values = ("no value" if pd.isna(row[column]) else _brief(row[column]) for column in columns)
         yield f"{place} has {' and '.join(values)}"

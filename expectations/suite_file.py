@@ -158,12 +158,24 @@ def _expectation(entry: Any, schema: Schema, parameters: dict[str, Any]) -> Expe
     try:
         expectation = model(**arguments)
     except Exception as error:  # Besides pydantic's errors, Great Expectations raises several of its own.
-        raise SuiteError(f"Great Expectations refuses {kind}: {' '.join(str(error).split())[:300]}") from None
+        raise SuiteError(f"Great Expectations refuses {kind}: {_cause_of(error)}.") from None
     for name in columns_of(expectation):
         column_of(schema, name)
     if (condition := getattr(expectation, "row_condition", None)) is not None:
         check_condition(condition, schema)
     return expectation
+
+
+def _cause_of(error: Exception) -> str:
+    """Return the first fault of each argument that pydantic refuses, or else the error's own words."""
+    causes: dict[str, str] = {}
+    for fault in error.errors() if hasattr(error, "errors") else []:
+        argument = str(fault["loc"][0]).replace("__root__", "its arguments")
+        # A faulty condition has one fault for each form that it might have had, and none of them helps.
+        is_condition = argument == "row_condition"
+        causes.setdefault(argument, "it is not in a form that is known" if is_condition else fault["msg"])
+    words = "; ".join(f"{argument}: {cause}" for argument, cause in causes.items()) or str(error)
+    return " ".join(words.split())[:300].rstrip(".")
 
 
 def _resolved(value: Any, parameters: dict[str, Any]) -> Any:

@@ -7,6 +7,7 @@ from typing import Any
 from searoom.expectations.own import validate_own
 from searoom.expectations.suite_file import OwnSuite, read_suite
 from searoom.messages.findings import Finding, StudyError, collect_errors, quoted, suggestion
+from searoom.store.schemas.vulnerability import LEFT_OUT
 from searoom.studies.base import suite_key
 from searoom.studies.kinds import KINDS, load
 from searoom.tasks.run import Run
@@ -30,6 +31,11 @@ def read_suites(run: Run[Any]) -> list[OwnSuite]:
 
     collect_errors(*(partial(read, index, entry.dataset) for index, entry in enumerate(run.study.expectations)))
     return suites
+
+
+def ready_after_intake(run: Run[Any], suites: Sequence[OwnSuite]) -> list[OwnSuite]:
+    """Return the suites whose tables are complete once the data are read. Later stages still add to `left_out`."""
+    return [suite for suite in suites if suite.dataset in run.tables and suite.dataset != LEFT_OUT.name]
 
 
 def run_suites(run: Run[Any], suites: Sequence[OwnSuite]) -> None:

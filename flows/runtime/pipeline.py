@@ -27,7 +27,7 @@ from searoom.store.settling import when_settled
 from searoom.studies.loader import StudyFile, load_study
 from searoom.studies.variants import cases
 from searoom.tasks.feeds import feeds_of
-from searoom.tasks.own_suites import read_suites, run_suites
+from searoom.tasks.own_suites import read_suites, ready_after_intake, run_suites
 from searoom.tasks.publish import Presenter, Publication, publish
 from searoom.tasks.run import Run
 from searoom.tasks.variants import run_variants
@@ -141,7 +141,7 @@ def check(source: StudyFile, pipeline: Pipeline) -> list[Finding]:
             cause = f"its remote AIS files exist and have {size / 1e9:,.2g} GB. Only a run fetches and checks so much."
             return [Finding(cause, str(source.path), severity="warning")]
         pipeline.intake(run)
-        run_suites(run, [suite for suite in suites if suite.dataset in run.tables])
+        run_suites(run, ready_after_intake(run, suites))
         for _ in run_variants(run, pipeline.intake, cases(run.study)):
             pass
     stale = stale_warnings(feeds_of(run, today()), today())

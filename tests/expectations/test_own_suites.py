@@ -134,7 +134,8 @@ REFUSED = {
     "Did you mean mostly?": short(mostley=0.5),
     "Did you mean severity?": short() | {"severty": "warning"},
     "must be critical, warning or info": short(severity="error"),
-    "mostly": short(mostly=95),
+    "mostly: ensure this value is less than or equal to 1": short(mostly=95),
+    "row_condition: it is not in a form": short(row_condition={"type": "comparison"}),
     "could never fail": entry("expect_column_mean_to_be_between", column="loa_m"),
     "holds numbers": entry("expect_column_values_to_not_be_in_set", column="loa_m", value_set=["400"]),
     "holds text": short(row_condition=comparison("name", {"a": 1})),
@@ -273,7 +274,7 @@ def with_suite(folder, dataset, *entries):
 def test_a_study_checks_its_inputs_and_its_results(tmp_path):
     changes = with_suite(tmp_path, "piers", entry(severity="warning", column="af", max_value=1e-9))
     variants = {"variants": [{"name": "wide", "set": {"piers.pylon.width_m": 30}}]}
-    assert "suite.json, expectation 1" in compute(tmp_path, changes | variants).warnings
+    assert "row 1 of the table (pier pylon) has" in compute(tmp_path, changes | variants).warnings
     changes = with_suite(tmp_path, "traffic", entry(column="loa_m", max_value=1))
     assert "traffic.csv, row 2 has" in errors_of(compute, tmp_path, changes)[0]
     done = invoke("check", write_study(tmp_path, changes))

@@ -73,7 +73,8 @@ def run(
         if several and results.root.is_dir():
             with terminal.reporting_errors():
                 _show_portfolio(terminal, list(latest.values()), results, as_json)
-        if publish and not publish_studies(terminal, results, [result.study for result in outcomes], publish):
+        names = [result.study for result in outcomes]
+        if publish and not publish_studies(terminal, results, names, publish) and not watch:
             raise typer.Exit(Exit.FAILURE)
 
     if watch:

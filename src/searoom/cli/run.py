@@ -74,7 +74,7 @@ def run(
             with terminal.reporting_errors():
                 _show_portfolio(terminal, list(latest.values()), results, as_json)
         names = [result.study for result in outcomes]
-        if publish and not publish_studies(terminal, results, names, publish) and not watch:
+        if publish and not publish_studies(terminal, results, names, publish):
             raise typer.Exit(Exit.FAILURE)
 
     if watch:

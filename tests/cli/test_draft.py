@@ -133,6 +133,7 @@ def test_without_resistances_the_draft_gives_design_resistances():
     write_piers((300, 0), (700, 0), resistance="")
     result, _ = drafted(both_ways(), piers=None)
     run = Computed(result.path)
+    assert result.summary[-1].startswith("No resistance is given for 2 piers")
     assert run.headline.verdict is None and run.piers.design_resistance_mn.gt(0).all()
 
 
@@ -167,6 +168,13 @@ def test_signs_of_a_wrong_line_or_wrong_piers(piers, fixes, words):
 )
 def test_a_mistake_is_named_and_no_study_is_written(arguments, words):
     assert words in errors_of(drafted, both_ways(), **arguments)[0] and not Path("mine").exists()
+
+
+def test_a_misspelt_column_of_the_piers_is_a_warning():
+    write_piers((300, 0), (700, 0))
+    Path("piers.csv").write_text(Path("piers.csv").read_text().replace("resistance", "resistence"))
+    [warning] = drafted(both_ways(), piers=None)[0].warnings
+    assert warning.startswith('piers.csv, "resistence_mn": this column is not read')
 
 
 def test_fixes_too_far_apart_to_show_a_lane_are_refused():

@@ -101,9 +101,10 @@ def test_an_entry_of_the_study_adds_keys_to_its_row_or_is_a_further_pier(tmp_pat
         ("name,x_m,y_m,width_m\na,1,,5\n", "piers.csv, row 2: give both x and y, or neither."),
         ("name,lat,lon,width_m\na,1,2,5\n", "needs bridge.start and bridge.end"),
         ("name,position_m,width_m\n" + "a,1,5\n" * 2001, "2,000"),
+        ("name,lat,lon,width_m\na,-121.7,38,5\n", "row 2: there is no latitude -121.7. Are lat and lon swapped?"),
         (None, 'no file matches "piers.csv"'),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_one_fault_gives_one_error(tmp_path, table, error):
     [found] = errors_of(piers_of, tmp_path, table)

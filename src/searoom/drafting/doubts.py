@@ -44,7 +44,9 @@ def doubts(survey: Survey, lanes: Sequence[FoundLane]) -> Iterator[str]:
 
 
 def _about_the_piers(survey: Survey) -> Iterator[str]:
-    """Yield a doubt for the piers that stand beside the bridge's line, and one for those beyond its ends."""
+    """Yield what the table of piers has that was not read, and doubts for piers beside the line or beyond its ends."""
+    tables = {file.name for file in survey.run.files("pier_table.files")}
+    yield from (str(warning) for warning in survey.run.log.warnings if warning.file in tables)
     study, line = survey.run.study, survey.run.study.bridge.line
     assert line
     places = {pier.name: place_of(line, pier) for pier in study.piers}

@@ -180,4 +180,8 @@ def summary(findings: Findings) -> list[str]:
     for lane in findings.lanes:
         skew = "" if lane.skew_deg is None else f", at a skew of {lane.skew_deg:z.0f}°"
         lines.append(f"Lane {lane.name} is at {lane.position_m:,.0f} m{skew}, with {lane.share:.1%} of the traffic.")
+    if unrated := sum(pier.resistance_mn is None for pier in survey.run.study.piers):
+        lines.append(
+            f"No resistance is given for {counted(unrated, 'pier')}. A run gives the resistance that each needs."
+        )
     return lines

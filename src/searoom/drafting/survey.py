@@ -48,7 +48,7 @@ class Survey:
     @property
     def holds_only_crossings(self) -> bool:
         """Whether the files were cut down to the fixes on either side of each crossing."""
-        return bool(self.days["fixes"].sum() <= MOST_FIXES_OF_A_CROSSING * self.crossings)
+        return bool(self.run.table("ais_files")["records"].sum() <= MOST_FIXES_OF_A_CROSSING * self.crossings)
 
     @property
     def days_of_long_silences(self) -> int:

@@ -125,6 +125,8 @@ def _headers(by_column: dict[str, str]) -> dict[Location, str]:
 
 def _entry(cells: dict[str, Any], study: dict[str, Any]) -> dict[str, Any]:
     """Return the filled cells of one row as a pier of a study file."""
+    if abs(cells.get("lat", 0)) > 90:
+        raise ValueError(f"there is no latitude {cells['lat']:g}. Are lat and lon swapped?")
     entry: dict[Any, Any] = {}
     for (*parents, key), item in _COLUMNS.items():
         if item.name in cells:

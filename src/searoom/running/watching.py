@@ -111,7 +111,7 @@ def warm_up(paths: Sequence[Path], results: Results) -> None:
     from searoom.flows.runtime import engine
     from searoom.flows.runtime.logs import logging_to
 
-    path_by_kind = {KINDS[kind]: path for path in paths if (kind := written_outline(path)[0]) in KINDS}
+    path_by_kind = {KINDS[name]: path for path in paths if (name := written_outline(path)[0]) in KINDS}
     cold = {kind: path for kind, path in path_by_kind.items() if kind.flow.partition(":")[0] not in sys.modules}
     # A server, a results folder or a study that cannot be used is reported by the next run.
     with suppress(RunError, StudyError, OSError):

@@ -17,12 +17,16 @@ from searoom.tasks.bridge.analyses.forecast import forecast
 from searoom.tasks.bridge.analyses.remedies import needs_remedies, remedies
 from searoom.tasks.bridge.analyses.sensitivity import standard_variants
 from searoom.tasks.bridge.analyses.uncertainty import local_aberrancy, uncertainty
+from searoom.tasks.bridge.assessed import Assessed
 from searoom.tasks.bridge.caveats import prepare_caveats
 from searoom.tasks.bridge.conversion import ConvertedTraffic, conversion
 from searoom.tasks.bridge.design import design, validate_results
 from searoom.tasks.bridge.factors import aberrancy, frequency, geometry, impact
 from searoom.tasks.bridge.intake import ingest, record_pier_table, validate
 from searoom.tasks.bridge.period import is_outdated
+from searoom.tasks.bridge.routes.legs import route_legs
+from searoom.tasks.bridge.routes.obstacles import Obstacles, route_obstacles
+from searoom.tasks.bridge.routes.risk import route_risk
 from searoom.tasks.caveats import try_caveats
 from searoom.tasks.publish import Presenter
 from searoom.tasks.run import Run
@@ -44,7 +48,19 @@ def intake(run: Run[BridgeStudy]) -> tuple[pd.DataFrame, ConvertedTraffic]:
     return traffic, conversion(run, traffic)
 
 
-def assess(run: Run[BridgeStudy]) -> tuple[pd.DataFrame, ...]:
+def lay_out_routes(run: Run[BridgeStudy], lanes: pd.DataFrame) -> tuple[pd.DataFrame, Obstacles]:
+    """Place the legs and the obstacles in plan."""
+    return route_legs(run), route_obstacles(run, lanes)
+
+
+def read_everything(run: Run[BridgeStudy]) -> None:
+    """Read and validate all the data of a study, as `searoom check` does."""
+    _, converted = intake(run)
+    if run.study.routes:
+        lay_out_routes(run, converted.lanes)
+
+
+def assess(run: Run[BridgeStudy]) -> Assessed:
     """Compute each pier's annual frequency of collapse and its design, starting from the traffic files."""
     traffic, (lanes, vessels, classes, pier_needs) = intake(run)
     pa = aberrancy(run, lanes, classes)
@@ -52,7 +68,11 @@ def assess(run: Run[BridgeStudy]) -> tuple[pd.DataFrame, ...]:
     pc = impact(run, lanes, vessels, classes)
     risk = frequency(run, classes, pa, pg, pc)
     piers = validate_results(run, classes, risk, design(run, risk, pc, pier_needs))
-    return traffic, lanes, vessels, classes, risk, piers
+    obstacles = None
+    if run.study.routes:
+        legs, obstacles = lay_out_routes(run, lanes)
+        route_risk(run, lanes, vessels, legs, obstacles)
+    return Assessed(traffic, lanes, vessels, classes, risk, piers, obstacles)
 
 
 ASSESSMENT = Assessment(assess, headline, prepare_caveats, is_outdated)
@@ -61,7 +81,7 @@ ASSESSMENT = Assessment(assess, headline, prepare_caveats, is_outdated)
 def stages(run: Run[BridgeStudy]) -> pd.DataFrame:
     """Assess the annual frequency of a bridge's collapse under ship collision, by AASHTO Method II."""
     assessed = assess(run)
-    traffic, lanes, vessels, classes, risk, piers = assessed
+    traffic, lanes, vessels, classes, risk, piers, _ = assessed
     if run.study.traffic.format == "ais":
         observed(run, lanes, vessels, piers)
     try_caveats(run, ASSESSMENT, assessed)
@@ -77,5 +97,5 @@ def stages(run: Run[BridgeStudy]) -> pd.DataFrame:
     return piers
 
 
-PIPELINE = Pipeline("bridge", intake, stages, Presenter(headline, report, MEASURES, register_files))
+PIPELINE = Pipeline("bridge", read_everything, stages, Presenter(headline, report, MEASURES, register_files))
 bridge_flow = study_flow(PIPELINE)

@@ -16,6 +16,7 @@ NAMES = sorted(path.parent.name for path in CASES.glob("*/study.toml"))
 CALCULATED = (
     "reference calculation",
     "reference calculation with offsets square to the median course",
+    "reference integration",
     "the cases are exhaustive",
 )
 
@@ -68,7 +69,7 @@ def section(case, rows):
         lines += table_lines(name, published)
     if len(calculated):
         of = ", ".join(f"`{name}`" for name in dict.fromkeys(calculated.table))
-        share = ((calculated.found - calculated.value).abs() / calculated.value.abs()).max()
+        share = ((calculated.found - calculated.value).abs() / calculated.value.abs()).fillna(0).max()
         within = f"within {100 * share:.2g}%" if share > 1e-5 else "within 0.001%"
         lines += [f"Against an independent calculation: {len(calculated)} more of {of}, {within}.", ""]
     return "\n".join(lines)

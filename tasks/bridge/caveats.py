@@ -21,8 +21,20 @@ from searoom.studies.when import When
 from searoom.tasks.assessment import Judgement, Reassess
 from searoom.tasks.bridge.ais.caveats import observed_caveats
 from searoom.tasks.bridge.ais.sizes import BY_SHAPE, STUDY_TOW
+from searoom.tasks.bridge.assessed import Assessed
 from searoom.tasks.bridge.piers import pier_column
-from searoom.tasks.bridge.readings import is_noticeable, unchanged, with_columns, with_resized, with_settings, worst_of
+from searoom.tasks.bridge.readings import (
+    has_unknown_loading,
+    in_ballast,
+    is_noticeable,
+    unchanged,
+    with_columns,
+    with_resized,
+    with_settings,
+    worst_of,
+)
+from searoom.tasks.bridge.routes.caveats import TOPICS as ROUTE_TOPICS
+from searoom.tasks.bridge.routes.caveats import RouteCaveats
 from searoom.tasks.bridge.scenario import Scenario
 from searoom.tasks.run import Run
 
@@ -34,7 +46,7 @@ _PASSENGER = r"passenger|cruise(?!r)|ferry|ro.?pax|여객|크루즈"
 _SEAGOING = r"\b(?:atb|itb)\b|articulated|integrated|ocean|sea.?going"
 
 
-def prepare_caveats(run: Run[BridgeStudy], _assessed: object) -> Reassess:
+def prepare_caveats(run: Run[BridgeStudy], assessed: Assessed) -> Reassess:
     """Raise the last caveats, and return the function that judges the bridge under adverse readings."""
     study = run.study
     scenario = Scenario.as_judged(study, run.table("lanes"), run.table("vessels").drop(columns=_LABELS))
@@ -54,6 +66,9 @@ def prepare_caveats(run: Run[BridgeStudy], _assessed: object) -> Reassess:
     run.log.warnings += _inbound_direction(run, scenario)
     if study.traffic.format == "ais":
         run.log.warnings += observed_caveats(run, scenario)
+    routes = RouteCaveats(run, scenario, assessed.obstacles) if assessed.obstacles else None
+    if routes:
+        run.log.warnings += routes.caveats()
 
     def reassess(caveats: Sequence[Caveat]) -> Judgement:
         order = [*TOPICS]
@@ -66,6 +81,8 @@ def prepare_caveats(run: Run[BridgeStudy], _assessed: object) -> Reassess:
         if {caveat.topic for caveat in caveats} != {"class_means"}:
             # The study's own result is by classes, and may lie a little above that of its vessels.
             utilisation = max(utilisation, own)
+        if routes and any(caveat.topic in ROUTE_TOPICS for caveat in caveats):
+            utilisation = max(utilisation, routes.utilisation(adverse))
         return Judgement("within" if meets(utilisation, 1) else "exceeded", utilisation)
 
     return reassess
@@ -142,25 +159,13 @@ def _is_unsounded(vessels: pd.DataFrame) -> "pd.Series[bool]":
     return vessels["draught_m"].isna() & (vessels["tonnage_from"] != STUDY_TOW)
 
 
-def _has_unknown_loading(vessels: pd.DataFrame) -> "pd.Series[bool]":
-    """Return which rows state neither a loading nor a share of transits in ballast."""
-    return vessels["loading"].isna() & vessels["ballast_share"].isna()
-
-
 def _shielding_draughts(scenario: Scenario) -> Iterator[Caveat]:
     """Yield a caveat if a draught keeps a vessel from a pier, and nothing says how the vessel is loaded."""
     study, vessels = scenario.study, scenario.vessels
-    is_shielded = (vessels["draught_m"] > study.least_depth_m * DEPTH_MARGIN) & _has_unknown_loading(vessels)
+    is_shielded = (vessels["draught_m"] > study.least_depth_m * DEPTH_MARGIN) & has_unknown_loading(vessels)
     transits = vessels["n_per_year"][is_shielded].sum()
     if not transits:
         return
-
-    def reading(adverse: Scenario) -> Scenario:
-        rows = adverse.vessels
-        estimate = rows["draught_m"] * rows["vessel_type"].map(BALLAST_DRAUGHT)
-        return with_columns(
-            adverse, least_draught_m=rows["ballast_draught_m"].fillna(estimate).where(_has_unknown_loading(rows))
-        )
 
     if study.traffic.format == "ais":
         reason, setting = (
@@ -179,7 +184,7 @@ def _shielding_draughts(scenario: Scenario) -> Iterator[Caveat]:
         setting=setting,
         adverse="In the adverse reading each such vessel draws its ballast draught. Where none is given, a ship draws "
         f"{BALLAST_DRAUGHT['ship']:.0%} of its stated draught and a tow {BALLAST_DRAUGHT['barge']:.0%}.",
-        reading=reading,
+        reading=in_ballast,
     )
 
 

@@ -16,6 +16,7 @@ from searoom.messages.findings import Caveat
 from searoom.models.arrays import Bools, Floats, floats
 from searoom.models.bridge import deadweight_from_length
 from searoom.models.bridge.fleet import INCHEON, vessel_at_quantile
+from searoom.models.bridge.sizes import BALLAST_DRAUGHT
 from searoom.tasks.bridge.fleet import tonnes_of
 from searoom.tasks.bridge.scenario import Scenario
 from searoom.units import FOOT
@@ -54,6 +55,22 @@ def is_noticeable(reading: Reading, scenario: Scenario) -> bool:
 def with_columns(scenario: Scenario, **columns: Any) -> Scenario:
     """Return the scenario with some columns of its vessels replaced or added."""
     return replace(scenario, vessels=scenario.vessels.assign(**columns))
+
+
+def has_unknown_loading(vessels: pd.DataFrame) -> "pd.Series[bool]":
+    """Return which rows state neither a loading nor a share of transits in ballast."""
+    return vessels["loading"].isna() & vessels["ballast_share"].isna()
+
+
+def ballast_draughts(vessels: pd.DataFrame) -> "pd.Series[float]":
+    """Return the stated or estimated draught in ballast of each vessel whose loading is unknown, and otherwise NaN."""
+    estimate = vessels["draught_m"] * vessels["vessel_type"].map(BALLAST_DRAUGHT)
+    return vessels["ballast_draught_m"].fillna(estimate).where(has_unknown_loading(vessels))
+
+
+def in_ballast(scenario: Scenario) -> Scenario:
+    """Return the scenario in which every vessel of unknown loading floats as in ballast."""
+    return with_columns(scenario, least_draught_m=ballast_draughts(scenario.vessels))
 
 
 def with_settings(scenario: Scenario, table: str, **settings: Any) -> Scenario:

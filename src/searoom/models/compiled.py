@@ -28,3 +28,8 @@ def inlined(function: FunctionT) -> FunctionT:
     """Return a small function whose code is put into each compiled function that calls it, which saves the call."""
     options: dict[str, Any] = {"error_model": "numpy", "forceinline": True, "no_cpython_wrapper": True}
     return cast(FunctionT, numba.njit(**options)(function))
+
+
+def without_allocation(function: FunctionT) -> FunctionT:
+    """Return a compiled part that makes no array, so that Numba need not count the references to those it is given."""
+    return register_jitable(error_model="numpy", no_cfunc_wrapper=True, _nrt=False)(function)

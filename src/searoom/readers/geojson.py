@@ -26,12 +26,7 @@ def read_grid_or_points(content: bytes, recogniser: Recogniser, settings: TableS
     # The bytes that are skipped are a byte-order mark and the zeros of UTF-16.
     if not content[:4096].lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"{"):
         return read_grid(content, recogniser, settings)
-    document = _document(decode(content, settings.encoding)[0])
-    features = [document] if document.get("type") == "Feature" else document.get("features")
-    if not isinstance(features, list):
-        raise UnreadableError("the file is JSON, but not a GeoJSON FeatureCollection.")
-    if not features:
-        raise UnreadableError("the table is empty: the GeoJSON has no features.")
+    document, features = features_of(decode(content, settings.encoding)[0])
     refuse_over(recogniser.spec.most_rows, len(features), "features")
     takes_polygons = any(item.name == CORNERS for item in recogniser.spec.fields)
     shapes = [_corners(feature, number, takes_polygons) for number, feature in enumerate(features, start=1)]
@@ -51,12 +46,25 @@ def read_grid_or_points(content: bytes, recogniser: Recogniser, settings: TableS
     return Grid(rows, list(range(len(rows))), recogniser.header(0, rows[0]), form, warnings=remarks)
 
 
+def features_of(text: str) -> tuple[dict[str, Any], list[Any]]:
+    """Return the object that a GeoJSON text holds, and its features."""
+    document = _document(text)
+    features = [document] if document.get("type") == "Feature" else document.get("features")
+    if not isinstance(features, list):
+        raise UnreadableError("the file is JSON, but not a GeoJSON FeatureCollection.")
+    if not features:
+        raise UnreadableError("the table is empty: the GeoJSON has no features.")
+    return document, features
+
+
 def _document(text: str) -> dict[str, Any]:
     """Return the object that a JSON text holds."""
     try:
         return dict(json.loads(text))
     except json.JSONDecodeError as error:
         raise UnreadableError(f"the JSON is broken or cut short at line {error.lineno} ({error.msg}).") from None
+    except TypeError:
+        raise UnreadableError("the file is JSON, but not a GeoJSON FeatureCollection.") from None
     except (RecursionError, ValueError):
         raise UnreadableError("the JSON is nested too deeply, or has a number that is too long.") from None
 
@@ -105,7 +113,7 @@ def _pair(coordinates: Any, number: int) -> tuple[float, float]:
 
 def _place_columns(shapes: list[list[tuple[float, float]]], crs: Any) -> tuple[list[str], list[list[Any]]]:
     """Return the headers and the columns of the features' places, and of their corners if any feature is a polygon."""
-    headers, (x, y) = _places([corner for shape in shapes for corner in shape], crs)
+    headers, (x, y) = coordinates_of([corner for shape in shapes for corner in shape], crs)
     if len(x) == len(shapes):
         return headers, [x, y]
     spans = [slice(start, end) for start, end in pairwise(accumulate(map(len, shapes), initial=0))]
@@ -114,7 +122,7 @@ def _place_columns(shapes: list[list[tuple[float, float]]], crs: Any) -> tuple[l
     return [*headers, CORNERS], [*means, [json.dumps(own) if len(own) > 1 else "" for own in corners]]
 
 
-def _places(points: list[tuple[float, float]], crs: Any) -> tuple[list[str], list[list[float]]]:
+def coordinates_of(points: list[tuple[float, float]], crs: Any) -> tuple[list[str], list[list[float]]]:
     """Return the headers and the columns of the places. `crs` is the member by which a GIS names another system."""
     x, y = (list(values) for values in zip(*points, strict=True))
     if crs is None:

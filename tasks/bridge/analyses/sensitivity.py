@@ -1,6 +1,7 @@
 """The sensitivity analysis of Bae and Lee (section 3), as variants of any bridge."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -34,13 +35,16 @@ def standard_variants(
         return []
     run.log.mark_default_used(When.SENSITIVITY)
     scenario = Scenario.as_judged(run.study, lanes, vessels)
-    return [
+    cases = [
         *_class_widths(run),
         *_aberrancy(run),
         *track_variants(run, lanes, classes),
         *_speeds(run, scenario),
         *_shares(run, scenario),
     ]
+    # The paper varies Method II, and the routes would take most of each variant's time.
+    without_routes = {"routes": None} if run.study.routes else {}
+    return [replace(case, settings={**case.settings, **without_routes}) for case in cases]
 
 
 def _left_out(run: Run[BridgeStudy], what: str, why: str) -> None:

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from searoom.models.arrays import Bools, Floats, floats
 from searoom.models.bridge import impact, plan, probability
 from searoom.models.bridge.inputs import Site, as_rows
+from searoom.models.bridge.tonnage import CARGO_DISPLACEMENT
 
 DEPTH_MARGIN = 1 + 1e-9
 """This margin keeps a vessel afloat if its draught equals the depth and the two were given in different units."""
@@ -247,15 +248,33 @@ def _impact(site: Site, speed: Floats) -> tuple[Floats, Floats, Floats]:
     force = impact.ship_force(mass, speed, coefficients.ship_formula)
     if not is_barge.any():
         return floats(math.nan), floats(math.nan), force
-    ch = impact.hydrodynamic_coefficient(
-        _by_pier(site.piers.depth),
-        _by_vessel(site.vessels.draught),
-        coefficients.deep_water_coefficient,
-        coefficients.shallow_water_coefficient,
-    )
-    ch = np.where(is_barge, ch, np.nan)
+    ch = np.where(is_barge, _hydrodynamic_coefficient(site), np.nan)
     energy = impact.barge_energy(mass, speed, ch)
     return ch, energy, np.where(is_barge, floats(coefficients.barge_force_factor) * impact.barge_force(energy), force)
+
+
+def impact_force(site: Site, speed: Floats) -> Floats:
+    """Return the force in N of each ship or tow on each pier, at a `speed` in m/s that has all four axes."""
+    return _impact(site, speed)[2]
+
+
+def kinetic_energy(site: Site, speed: Floats) -> Floats:
+    """Return the energy in J of each ship or tow at each pier, with the water that moves along: CH · m · V²/2 †.
+
+    A ship's displacement m is taken as 1.25 times her deadweight. `speed` is in m/s and has all four axes.
+    """
+    mass = _by_vessel(site.vessels.mass) * np.where(_by_vessel(site.vessels.is_barge), 1, CARGO_DISPLACEMENT)
+    return impact.barge_energy(mass, speed, _hydrodynamic_coefficient(site))
+
+
+def _hydrodynamic_coefficient(site: Site) -> Floats:
+    """Return CH for each vessel in the water at each pier."""
+    return impact.hydrodynamic_coefficient(
+        _by_pier(site.piers.depth),
+        _by_vessel(site.vessels.draught),
+        site.coefficients.deep_water_coefficient,
+        site.coefficients.shallow_water_coefficient,
+    )
 
 
 def _protection(site: Site, force: Floats, forward: Floats, backward: Floats) -> Floats:

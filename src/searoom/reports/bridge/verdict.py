@@ -61,6 +61,14 @@ def headline(study: BridgeStudy, tables: dict[str, pd.DataFrame]) -> Headline:
     else:
         summary["design_tow_t"] = float(worst["design_tow_t"])
         figures.append(("design_tow_t", f"Design tow{largest}", f"{number(worst['design_tow_t'], '5s')} t"))
+    if "route_piers" in tables:
+        routes = tables["route_piers"].groupby("mechanism", sort=False)[["af", "collisions_per_year"]].sum()
+        summary["route_collisions_per_year"] = float(routes.loc["all", "collisions_per_year"])
+        summary["route_af"] = float(routes.loc["all", "af"]) if whole else None
+        if whole:
+            summary["route_af_by_mechanism"] = {str(name): float(af) for name, af in routes["af"].drop("all").items()}
+            figures.append(("route_af", "AF along the routes", scientific(summary["route_af"])))
+            sentence += f" Beside that, AF along the routes is {scientific(summary['route_af'])}."
     if "period" in tables:
         period = tables["period"].iloc[0]
         summary |= {f"period_{end}": f"{period[end]:%Y-%m-%d}" for end in ("start", "end")}

@@ -1,6 +1,6 @@
 """The tables of a bridge run, in the order of the stages that make them."""
 
-from searoom.store.schemas import FILE, ROW, SET_ASIDE, Column, Schema, ais, bridge_analyses
+from searoom.store.schemas import FILE, ROW, SET_ASIDE, Column, Schema, ais, bridge_analyses, routes
 from searoom.store.schemas.caveats import CAVEATS
 from searoom.store.schemas.variants import by_variant, variant_schemas
 
@@ -395,7 +395,7 @@ RESISTANCE_CURVE = Schema(
     ),
 )
 
-BY_VARIANT = by_variant(PIERS)
+BY_VARIANT = by_variant(PIERS, routes.ROUTE_PIERS)
 
 SCHEMAS = (
     TRAFFIC,
@@ -412,6 +412,7 @@ SCHEMAS = (
     SUPERSTRUCTURE,
     RESISTANCE_CURVE,
     *ais.SCHEMAS,
+    *routes.SCHEMAS,
     CAVEATS,
     *variant_schemas(BY_VARIANT),
     *bridge_analyses.SCHEMAS,

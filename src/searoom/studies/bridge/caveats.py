@@ -31,5 +31,7 @@ TOPICS = {
     "dolphin_resistance": "A dolphin has no stated resistance, and is taken to stop every vessel",
     "inbound_direction": "The result depends on which way inbound vessels travel, and the study does not say",
     "piers_out_of_reach": "No pier is within three ship lengths of a lane",
+    "route_draught": "A shoal beside the routes stops a loaded vessel, and the vessel may also pass in ballast",
+    "route_risk": "AF along the routes is above the limit, although the verdict rests on Method II",
     "class_means": "The classes do not give the vessel-by-vessel result, or are kept at fixed widths",
 }

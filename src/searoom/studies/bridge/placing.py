@@ -48,7 +48,7 @@ def _completed(part: dict[str, Any], raw: dict[str, Any]) -> dict[str, Any]:
         if part.get("location"):
             points = (raw["bridge"]["start"], raw["bridge"]["end"], part["location"])
             start, end, point = map(Coordinate.model_validate, points)
-            implied["position_m"] = _in_plan(line_between(start, end), point)[0]
+            implied["position_m"] = in_plan(line_between(start, end), point)[0]
     except (LookupError, TypeError, ValueError):
         # The study is refused for the cause of this, which needs no second message.
         implied = {"position_m": 0.0} | ({"width_m": 1.0} if "outline_m" in part else {})
@@ -57,7 +57,7 @@ def _completed(part: dict[str, Any], raw: dict[str, Any]) -> dict[str, Any]:
     return implied | part
 
 
-def _in_plan(line: "BridgeLine", point: Coordinate) -> tuple[float, float]:
+def in_plan(line: "BridgeLine", point: Coordinate) -> tuple[float, float]:
     """Return the x and y of a point in plan, in m."""
     along, to_the_right = line.locate(point.lat, point.lon)
     return float(along), -float(to_the_right)
@@ -69,9 +69,9 @@ def place_of(line: "BridgeLine | None", part: Lane | Pier | PlacedDolphin) -> tu
         if part.at_m:
             return part.at_m[0], part.at_m[1]
         assert line and part.location
-        return _in_plan(line, part.location)
+        return in_plan(line, part.location)
     if part.location and line:
-        return part.position_m, _in_plan(line, part.location)[1]
+        return part.position_m, in_plan(line, part.location)[1]
     if isinstance(part, Pier) and part.at_m:
         return part.at_m[0], part.at_m[1]
     if isinstance(part, Pier) and part.outline_m:
@@ -108,7 +108,7 @@ def _location_faults(line: "BridgeLine | None", part: Lane | Pier | PlacedDolphi
     if not line:
         yield f"{name} has a location, which needs bridge.start and bridge.end."
         return
-    x, y = _in_plan(line, part.location)
+    x, y = in_plan(line, part.location)
     off = max(abs(y), -x, x - line.length)
     if off > max(LEAST_REACH_M, line.length):
         yield f"the location of {name} is {off:,.0f} m off the bridge's line. Are lat and lon swapped?"

@@ -24,6 +24,7 @@ from searoom.studies.bridge.layout import (
 from searoom.studies.bridge.method import FACTORS_OF_PA, Method
 from searoom.studies.bridge.placing import line_between, placed, placing_faults
 from searoom.studies.bridge.restrictions import Restrictions
+from searoom.studies.bridge.routes import Routes, route_faults, shoal_key
 from searoom.studies.bridge.traffic import Traffic
 from searoom.studies.bridge.uncertainty import Uncertainty, input_faults
 from searoom.studies.when import When
@@ -174,6 +175,9 @@ class BridgeStudy(Study):
     )
     method: Method = setting(Method(), "The coefficients of Method II, for a study that departs from the usual values")
     restrictions: Restrictions = setting(Restrictions(), "Rules for the traffic. Every vessel is taken to obey them")
+    routes: Routes | None = setting(
+        None, "The routes to and from the bridge, for the risk from missed turns and from a loss of power"
+    )
     analysis: Analysis = setting(Analysis(), "The sensitivity analysis and the remedies")
     incidents: Incidents | None = setting(None, "The waterway's own record of incidents, from which PA is estimated")
     uncertainty: Uncertainty | None = setting(None, "The inputs that are uncertain, and how they are sampled")
@@ -188,6 +192,8 @@ class BridgeStudy(Study):
         if self.traffic.format == "ais" and not self.bridge.line:
             yield 'bridge.start and bridge.end are missing, and format = "ais" needs them.'
         yield from placing_faults(self.bridge.line, self.lanes, self.piers)
+        if self.routes:
+            yield from route_faults(self.routes, self.bridge.line, self.piers)
         for key in sorted(self.method.model_fields_set & FACTORS_OF_PA if self.waterway.aberrancy else ()):
             yield f"method.{key} has no effect, since waterway.aberrancy gives PA. Remove one of them."
         courses = {f"direction of lane {quoted(lane.name)}": lane.direction for lane in self.lanes}
@@ -232,6 +238,7 @@ class BridgeStudy(Study):
             "traffic.files": self.traffic.files,
             "traffic.vessel_register.files": register.files if register else [],
             "pier_table.files": self.pier_table.files if self.pier_table else [],
+            **{shoal_key(shoal): [shoal.file] for shoal in (self.routes.shoals if self.routes else ()) if shoal.file},
         }
 
     def archives(self) -> dict[str, ArchiveRequest]:

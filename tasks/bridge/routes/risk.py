@@ -10,6 +10,7 @@ import pandas as pd
 from searoom.messages.findings import quoted
 from searoom.models import routes as model
 from searoom.models.arrays import Floats, floats
+from searoom.models.routes.frequencies import Collisions
 from searoom.models.routes.shapes import first_on_the_track, offsets_toward
 from searoom.store.schemas.routes import ROUTE_OFFSETS, ROUTE_PIERS, ROUTE_RISK, ROUTE_SOURCES
 from searoom.studies.bridge import BridgeStudy
@@ -67,7 +68,7 @@ def _mechanisms(site: RouteSite) -> list[str]:
     return [mechanism for mechanism in model.MECHANISMS if is_asked.get(mechanism, True)]
 
 
-def _by_class(site: RouteSite, found: model.Collisions, impacts: Impacts | None) -> dict[str, Any]:
+def _by_class(site: RouteSite, found: Collisions, impacts: Impacts | None) -> dict[str, Any]:
     """Return the columns of `route_risk` for each class that has collisions. The sums are over single vessels."""
     share = impacts.share if impacts else 1.0
     frequency, uniform = share * found.frequency, share * found.uniform_frequency
@@ -106,7 +107,7 @@ def _joined(parts: list[dict[str, Any]]) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _stretches(site: RouteSite, found: model.Collisions, impacts: Impacts) -> Iterator[dict[str, Any]]:
+def _stretches(site: RouteSite, found: Collisions, impacts: Impacts) -> Iterator[dict[str, Any]]:
     """Yield a row of `route_sources` for each stretch of a leg from which collisions with a pier come."""
     leg, outline = site.routes.legs[found.leg], site.routes.obstacles[found.obstacle].outline
     collisions, af = found.by_stretch(impacts.share), found.by_stretch(impacts.share * impacts.pc)
@@ -124,7 +125,7 @@ def _stretches(site: RouteSite, found: model.Collisions, impacts: Impacts) -> It
         }
 
 
-def _rare_impact(found: list[tuple[model.Collisions, Impacts | None]], mechanism: str) -> tuple[float, float]:
+def _rare_impact(found: list[tuple[Collisions, Impacts | None]], mechanism: str) -> tuple[float, float]:
     """Return the energy in MJ and the force in MN that a mechanism's impacts on a pier reach once in 10,000 years."""
     own = [(at.share * each.frequency, at) for each, at in found if at and mechanism in (each.mechanism, ALL)]
     if sum(frequency.sum() for frequency, _ in own) < RARE_PER_YEAR:

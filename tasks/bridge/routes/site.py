@@ -12,6 +12,7 @@ from searoom.models import routes as model
 from searoom.models.arrays import Floats, floats
 from searoom.models.bridge import collapse_probability
 from searoom.models.bridge.method import given_or, impact_force, kinetic_energy, reach
+from searoom.models.routes.frequencies import Collisions
 from searoom.models.routes.power import lognormal_repair
 from searoom.studies.bridge import BridgeStudy
 from searoom.studies.bridge.routes import Drift, Repair
@@ -43,14 +44,14 @@ class RouteSite:
         study, vessels, fleet = scenario.study, scenario.vessels, scenario.vessel_by_vessel().fleet
         assert study.routes
         self.study, self.obstacles = study, obstacles.each
-        is_passenger = floats(vessels["stated_type"].str.contains(_PASSENGER_OR_RO_RO, case=False).fillna(False))
+        is_passenger = vessels["stated_type"].str.contains(_PASSENGER_OR_RO_RO, case=False).to_numpy(dtype=bool)
         # The same mix of vessels sails every leg, so a vessel's lane and direction do not set it apart.
         fleet = replace(
             fleet, **dict.fromkeys(("loa_m", "lane", "forward_share", "backward_share"), 0 * fleet.transits)
         )
-        groups = fleet.groups([floats(vessels["class_id"]), is_passenger])
+        groups = fleet.groups([floats(vessels["class_id"]), floats(is_passenger)])
         one_of_each = np.unique(groups, return_index=True)[1]
-        fleet, is_passenger = fleet.merged(groups), is_passenger[one_of_each] > 0
+        fleet, is_passenger = fleet.merged(groups), is_passenger[one_of_each]
         self.class_ids = vessels["class_id"].to_numpy()[one_of_each]
         self._site = site_of(study, scenario.lanes, fleet)
 
@@ -88,7 +89,7 @@ class RouteSite:
         """Return each vessel's force in N at its speed. A tow's force is that in the shallowest water at any pier."""
         return floats(impact_force(self._site, speed[None, None, :, None]).max(axis=(0, 1, 3)))
 
-    def collisions(self) -> Iterator[tuple[model.Collisions, Impacts | None]]:
+    def collisions(self) -> Iterator[tuple[Collisions, Impacts | None]]:
         """Yield all collisions, one obstacle after another. Those with a pier come with their impacts."""
         for found in model.collisions(self.routes):
             if found.obstacle >= len(self.study.piers):

@@ -3,14 +3,13 @@
 All values are in SI, and a place is (x, y) in the plan of the bridge. docs/routes.md gives the method and its sources.
 """
 
-from searoom.models.routes.collisions import MECHANISMS, Collisions, collisions, level_exceeded
+from searoom.models.routes.frequencies import MECHANISMS, collisions, level_exceeded
 from searoom.models.routes.inputs import Coasting, Drift, Leg, Normal, Obstacle, Repair, Routes, Ships, Uniform
 from searoom.models.routes.power import coasting_speed, coasting_time, unrepaired_share
 
 __all__ = [
     "MECHANISMS",
     "Coasting",
-    "Collisions",
     "Drift",
     "Leg",
     "Normal",

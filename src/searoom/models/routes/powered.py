@@ -74,9 +74,9 @@ def shares_on_course(
         sums = np.zeros((len(met), 2, len(lengths)))
         for part in leg.offsets:
             shares = discounted_share(part, *bounds)
-            np.add.at(sums, (index, 0), shares)
+            np.add.at(sums[:, 0], index, shares)
             if isinstance(part, Uniform):
-                np.add.at(sums, (index, 1), shares)
+                np.add.at(sums[:, 1], index, shares)
         return {int(each): own for each, own in zip(met, sums, strict=True) if own.any()}
 
     is_within = near + far <= 0

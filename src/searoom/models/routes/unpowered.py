@@ -119,9 +119,9 @@ def sweep_of(routes: Routes, rings: Rings, longest_run: float) -> Sweep:
     stages = [even]
     if not drift.sector:
         no_coasting = np.zeros((len(drift.bearings), len(legs)))
-        stated = {"bearing": floats(drift.bearings), "drift_weight": floats(drift.weights)}
-        stages.append(even._replace(**stated, coasting_weight=no_coasting, lines_in_ring=100))
-    runs = even.run_step * np.arange(RUNS if routes.coasting else 2)
+        stated = even._replace(bearing=floats(drift.bearings), drift_weight=floats(drift.weights))
+        stages.append(stated._replace(coasting_weight=no_coasting, lines_in_ring=100))
+    runs = floats(even.run_step * np.arange(RUNS if routes.coasting else 2))
     return Sweep(rings, starts, stages, (len(legs), len(routes.obstacles)), runs)
 
 

@@ -42,7 +42,7 @@ class Collisions:
     @property
     def frequency(self) -> Floats:
         """The collisions a year."""
-        return self._rate * (self._weights @ self._by_hull[:, :-1].sum(axis=1))
+        return floats(self._rate * (self._weights @ self._by_hull[:, :-1].sum(axis=1)))
 
     @property
     def uniform_frequency(self) -> Floats:
@@ -54,7 +54,7 @@ class Collisions:
 
         A stretch counts the collisions of the ships that lost power on it. Under power the whole leg is one stretch.
         """
-        return floats(np.einsum("hs,hks->k", self._weights.T @ (self._rate * factor), self._by_hull[:, :-1]))
+        return floats(np.einsum("hs,hks->k", self._weights.T @ (self._rate * floats(factor)), self._by_hull[:, :-1]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +70,9 @@ class _Mechanism:
 
 def collisions(routes: Routes) -> Iterator[Collisions]:
     """Yield the collisions of every mechanism, leg and obstacle that has any, one obstacle after another.
+
+    Each item has `mechanism`, the indices `leg` and `obstacle`, and the tables `frequency` and `speed`. Those have a
+    row for each vessel and a column for each speed at which the vessel may strike.
 
     A pier of 40 m stands 170 m beside a leg on which 1,000 ships a year keep a deviation of 100 m:
 

@@ -196,6 +196,7 @@ def run_scheduled(flow: Any, scheduled: ScheduledRun, results: Results, settle_s
     """Run a flow as a scheduled flow run. Of the parameters on the server, only `force` is used."""
     parameters = {
         "study": scheduled.source.path.absolute(),
+        "companions": list(scheduled.source.companions),
         "out": results.root,
         "force": scheduled.flow_run.parameters.get("force") is True,
         "settle_seconds": settle_seconds,

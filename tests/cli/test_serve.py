@@ -8,7 +8,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 from types import SimpleNamespace
 
@@ -25,11 +25,13 @@ from searoom.store.history import read_failures
 from searoom.store.results import Results
 from searoom.studies.loader import load_study
 
+from ais_support import STUDY
 from manual import blocks
 from receiver import Receiver
 from s3_server import s3  # noqa: F401
 from shared_server import PREFECT
 from support import NO_REMEDIES, events_of, free_port, invoke, published, wait_for, without_server, write_study
+from web_server import noaa_file, site  # noqa: F401
 
 HEADER = "dwt_t,n_per_year\n"
 
@@ -372,3 +374,51 @@ def test_each_new_run_is_published(prefect_server, s3, tmp_path):  # noqa: F811
         wait_for(lambda: serve.messages().count("published 1 run") == 2)
         serve.interrupt()
     assert [line["intact"] for line in invoke("verify", s3.address, "--json").lines] == [True, True]
+
+
+def test_a_new_day_in_an_archive_fails_the_bridge_and_gives_one_alert(prefect_server, site, s3, tmp_path):  # noqa: F811
+    """One archive is on the web and one on S3. A strong bridge reads the first too, and shares its downloads."""
+    first = datetime.now(UTC).date() - timedelta(days=5)
+
+    def publish(number, **ship):
+        name, content = noaa_file(first + timedelta(days=number), ships=10, **ship)
+        site.put(name, content)
+        s3.put(name, content)
+
+    def latest(name):
+        return next((line for line in serve.lines()[::-1] if line["study"] == name), {})
+
+    for number in range(3):
+        publish(number, loa=80, beam=12, draught=4)
+    strong = {"piers.0.resistance_mn": 900, "bridge.start.lon": 10.001}
+    for name, address, more in [
+        ("web", site.address, {}),
+        ("bucket", s3.address, {}),
+        ("strong", site.address, strong),
+    ]:
+        archive = {"files": None, "archive": "noaa", "archive_address": address, "window_days": 2}
+        changes = {f"traffic.{key}": value for key, value in archive.items()} | {"name": name} | more
+        write_study(tmp_path / "studies" / name, changes, traffic=None, base=STUDY)
+
+    with (
+        Receiver(up=False) as receiver,
+        served(tmp_path, "--every", "3s", "--notify", receiver.url, study="studies") as serve,
+    ):
+        wait_for(lambda: all(latest(name).get("verdict") == "within" for name in ("web", "bucket", "strong")))
+        publish(3, loa=280, beam=45, draught=16)
+        wait_for(lambda: all(latest(name).get("verdict") == "exceeded" for name in ("web", "bucket")))
+        wait_for(lambda: len({alert["title"] for alert in receiver.refused}) == 2)
+        receiver.up()
+        wait_for(lambda: len(receiver.received) >= 2)
+        seen = len(serve.lines())
+        wait_for(lambda: {line["study"] for line in serve.lines()[seen + 3 :]} == {"web", "bucket", "strong"})
+        runs = [latest(name)["run_dir"] for name in ("web", "bucket")]
+        serve.interrupt()
+
+    bucket, web = sorted(receiver.titles, key=lambda title: "web" in title)
+    assert "bucket" in bucket and "web" in web and "exceeded" in web
+    assert site.downloads() == [f"ais-{first + timedelta(days=number)}.csv.zst" for number in (1, 2, 3)]
+    site.stop()
+    for key in s3.keys():  # noqa: SIM118
+        s3.delete(key)
+    assert [invoke("replay", run_dir).exit_code for run_dir in runs] == [0, 0]

@@ -132,7 +132,7 @@ def _require_zone(name: str) -> None:
 
 def _load(paths: list[Path]) -> list["StudyFile"]:
     """Return the studies at these paths, or raise the faults of all of them. Their data files need not exist yet."""
-    from searoom.running.single import claim_name, no_study_in
+    from searoom.running.single import claim_name, no_study_in, with_companions
     from searoom.studies.loader import load_study
 
     sources, findings, names = [], list[Finding](), dict[str, Path]()
@@ -146,7 +146,7 @@ def _load(paths: list[Path]) -> list["StudyFile"]:
             findings += error.findings
     if findings:
         raise StudyError(*findings)
-    return sources
+    return with_companions(sources)
 
 
 class _Printer:

@@ -121,7 +121,8 @@ class _NamedDays:
         days = list(_days_back(latest - (window - 1) * _DAY if window else earliest, latest))
         files = []
         for age, day in enumerate(days):
-            announce("Listing the archive", age, len(days))
+            if len(days) > 2 * RECENT_DAYS and not self._downloads.last(self._identity(day)):
+                announce("Listing the archive", age, len(days))
             if file := self._file_of(day, is_recent=age < RECENT_DAYS):
                 files.append(file)
         if self._absent_at != before:

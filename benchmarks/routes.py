@@ -72,7 +72,7 @@ def stage_of(folder: Path, leg_count: int, vertices: int) -> Callable[[], object
     }
     (folder / "study.toml").write_text("\n".join(f"{key} = {as_toml(value)}" for key, value in study.items()))
     run = run_of(folder)
-    _, (lanes, vessels, *_) = intake(run)
+    _, (lanes, vessels, *_), _ = intake(run)
 
     def compute() -> None:
         piers = route_risk(run, lanes, vessels, *lay_out_routes(run, lanes))

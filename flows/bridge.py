@@ -27,6 +27,7 @@ from searoom.tasks.bridge.period import is_outdated
 from searoom.tasks.bridge.routes.legs import route_legs
 from searoom.tasks.bridge.routes.obstacles import Obstacles, route_obstacles
 from searoom.tasks.bridge.routes.risk import route_risk
+from searoom.tasks.bridge.routes.tracks import RouteTracks, route_tracks
 from searoom.tasks.caveats import try_caveats
 from searoom.tasks.publish import Presenter
 from searoom.tasks.run import Run
@@ -35,34 +36,39 @@ from searoom.tasks.variants import compare
 __all__ = ["bridge_flow"]
 
 
-def intake(run: Run[BridgeStudy]) -> tuple[pd.DataFrame, ConvertedTraffic]:
-    """Read and validate the traffic, and turn it into vessels, lanes and classes."""
+def intake(run: Run[BridgeStudy]) -> tuple[pd.DataFrame, ConvertedTraffic, RouteTracks | None]:
+    """Read and validate the traffic, and turn it into vessels, lanes and classes, and the tracks that routes need."""
+    tracks = None
     if run.study.pier_table:
         record_pier_table(run)
     if run.study.traffic.format == "ais":
         extracts = ingest_ais(run)
         found = crossings(run, extracts)
         traffic = validate_ais(run, extracts, found, coverage(run, extracts, found))
+        if run.study.routes and any(leg.needs_tracks for leg in run.study.routes.legs):
+            tracks = route_tracks(run, extracts, found)
     else:
         traffic = validate(run, ingest(run))
-    return traffic, conversion(run, traffic)
+    return traffic, conversion(run, traffic), tracks
 
 
-def lay_out_routes(run: Run[BridgeStudy], lanes: pd.DataFrame) -> tuple[pd.DataFrame, Obstacles]:
+def lay_out_routes(
+    run: Run[BridgeStudy], lanes: pd.DataFrame, tracks: RouteTracks | None = None
+) -> tuple[pd.DataFrame, Obstacles]:
     """Place the legs and the obstacles in plan."""
-    return route_legs(run), route_obstacles(run, lanes)
+    return route_legs(run, tracks), route_obstacles(run, lanes)
 
 
 def read_everything(run: Run[BridgeStudy]) -> None:
     """Read and validate all the data of a study, as `searoom check` does."""
-    _, converted = intake(run)
+    _, converted, tracks = intake(run)
     if run.study.routes:
-        lay_out_routes(run, converted.lanes)
+        lay_out_routes(run, converted.lanes, tracks)
 
 
 def assess(run: Run[BridgeStudy]) -> Assessed:
     """Compute each pier's annual frequency of collapse and its design, starting from the traffic files."""
-    traffic, (lanes, vessels, classes, pier_needs) = intake(run)
+    traffic, (lanes, vessels, classes, pier_needs), tracks = intake(run)
     pa = aberrancy(run, lanes, classes)
     pg = geometry(run, lanes, vessels, classes)
     pc = impact(run, lanes, vessels, classes)
@@ -70,7 +76,7 @@ def assess(run: Run[BridgeStudy]) -> Assessed:
     piers = validate_results(run, classes, risk, design(run, risk, pc, pier_needs))
     obstacles = None
     if run.study.routes:
-        legs, obstacles = lay_out_routes(run, lanes)
+        legs, obstacles = lay_out_routes(run, lanes, tracks)
         route_risk(run, lanes, vessels, legs, obstacles)
     return Assessed(traffic, lanes, vessels, classes, risk, piers, obstacles)
 

@@ -82,7 +82,7 @@ def prepare_caveats(run: Run[BridgeStudy], assessed: Assessed) -> Reassess:
             # The study's own result is by classes, and may lie a little above that of its vessels.
             utilisation = max(utilisation, own)
         if routes and any(caveat.topic in ROUTE_TOPICS for caveat in caveats):
-            utilisation = max(utilisation, routes.utilisation(adverse))
+            utilisation = max(utilisation, routes.utilisation(adverse, {caveat.topic for caveat in caveats}))
         return Judgement("within" if meets(utilisation, 1) else "exceeded", utilisation)
 
     return reassess

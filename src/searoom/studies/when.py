@@ -39,6 +39,8 @@ class When(StrEnum):
     """Bridge: a tow's displacement is estimated from its deadweight."""
     FITTED_DIMENSIONS = "fitted dimensions"
     """Bridge: a length or a beam comes from a fit."""
+    FITTED_LEGS = "fitted legs"
+    """Bridge: some value of a leg of the routes is fitted to AIS."""
     GROSS_TONNAGE = "gross tonnage"
     """Bridge: a deadweight is converted from gross tonnage."""
     INBOUND = "inbound"

@@ -26,7 +26,7 @@ def extract_settings_of(study: BridgeStudy) -> ExtractSettings:
     gap, top_speed, least_speed, clear_distance = (getattr(traffic, key) for key in RULE_KEYS)
     rules = Rules(60 * gap, KNOT * top_speed, KNOT * least_speed, clear_distance)
     table = TableSettings(**{key: getattr(traffic, key) for key in TableSettings.model_fields})
-    return ExtractSettings(line, rules, table, traffic.time_zone)
+    return ExtractSettings(line, rules, table, traffic.time_zone, traffic.keep_tracks_m)
 
 
 class Extracting:
@@ -36,6 +36,7 @@ class Extracting:
         self._settings, self._results = settings, results
         code = code_digest("searoom/readers/", "searoom/models/tracks/")
         self._basis = [repr(settings.line), repr(settings.rules), settings.table.model_dump(), settings.time_zone, code]
+        self._basis.append(repr(settings.track_reach))
 
     def _recipe(self, file: InputFile) -> str:
         """Return the key under which a file's extract is remembered."""

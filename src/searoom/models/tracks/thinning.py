@@ -6,6 +6,10 @@ from searoom.models.arrays import Bools
 from searoom.models.tracks.clocks import CLOCK_TOLERANCE
 from searoom.models.tracks.fixes import Fixes, Rules
 from searoom.models.tracks.legs import ROUNDING_OF_TIME
+from searoom.models.tracks.passages import distance_from_bridge
+
+TRACK_SLOT = 60.0
+"""A track that is kept has its first and its last fix in each slot of this many s."""
 
 
 def worth_keeping(fixes: Fixes, rules: Rules) -> Bools:
@@ -40,3 +44,17 @@ def worth_keeping(fixes: Fixes, rules: Rules) -> Bools:
     latest = np.maximum.accumulate(np.where(np.r_[False, jump], np.arange(len(fixes)), 0))
     after_jump = (latest > 0) & (fixes.vessel[latest] == fixes.vessel)
     return np.asarray(keep | (after_jump & (fixes.time - fixes.time[latest] <= rules.longest_gap)), dtype=bool)
+
+
+def on_tracks(fixes: Fixes, rules: Rules, length: float, reach: float) -> Bools:
+    """Return which further fixes show the tracks under way within `reach` m of a bridge's line of this length.
+
+    Two kept fixes in a row are either less than `TRACK_SLOT` apart, or were neighbours before.
+    """
+    same, duration, distance = fixes.legs()
+    crosses_slot = same & (np.diff(fixes.time // TRACK_SLOT) != 0)
+    is_under_way = np.fmax(fixes.speed[:-1], fixes.speed[1:]) > rules.least_speed
+    is_under_way |= np.isnan(fixes.speed[1:]) & (distance > rules.least_speed * duration)
+    is_near = distance_from_bridge(np.column_stack([fixes.along, fixes.across]), length) <= reach
+    wanted = crosses_slot & is_under_way & (is_near[:-1] | is_near[1:])
+    return np.asarray((np.r_[wanted, False] | np.r_[False, wanted])[: len(fixes)])

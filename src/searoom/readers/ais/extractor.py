@@ -40,7 +40,7 @@ class Extractor:
         self.date_example = ""
         self._settings, self._position_unit = settings, position_unit
         self._out_of_range = 0
-        self._kept = KeptRecords(settings.rules, self.summary)
+        self._kept = KeptRecords(settings, self.summary)
         self._coverage = TimeCoverage(self.summary)
         if position_unit:
             self.summary.add_note(f"The positions are read as {position_unit}, since that puts them near the bridge.")

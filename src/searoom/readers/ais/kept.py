@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from searoom.models.tracks.fixes import Fixes, Rules
+from searoom.models.tracks.fixes import Fixes
 from searoom.readers.ais import tally
 from searoom.readers.ais.columns import Layout
 from searoom.readers.ais.descriptions import VALID
 from searoom.readers.ais.found_units import draught_unit, speed_unit
 from searoom.readers.ais.records import SCHEMA, thin
 from searoom.readers.ais.repeated_hour import settle_repeated_hour
-from searoom.readers.ais.summary import Summary
+from searoom.readers.ais.summary import ExtractSettings, Summary
 
 THIN_EVERY_ROWS = 1_000_000
 """The records near the bridge are thinned whenever there are this many, which bounds the memory."""
@@ -23,8 +23,9 @@ _UNIT_FINDERS = {"speed_knots": speed_unit, "draught_m": draught_unit}
 class KeptRecords:
     """The records of one file that are near the bridge or that describe a vessel."""
 
-    def __init__(self, rules: Rules, summary: Summary) -> None:
-        self._rules, self._summary = rules, summary
+    def __init__(self, settings: ExtractSettings, summary: Summary) -> None:
+        self._rules, self._summary = settings.rules, summary
+        self._on_tracks = settings.on_tracks
         self._fresh: list[dict[str, Any]] = []
         self._fresh_rows = 0
         self._thinned: list[pa.Table] = []
@@ -62,7 +63,7 @@ class KeptRecords:
             fixes = Fixes(*(columns[name][placed] for name in ("mmsi", "time", "along_m", "across_m", "speed_knots")))
             columns["time"][placed] = settle_repeated_hour(fixes, repeat[placed], self._rules)
         self._convert(columns)
-        records, duplicates = thin(columns, self._rules)
+        records, duplicates = thin(columns, self._rules, self._on_tracks)
         self._summary.counts.update({tally.DUPLICATE: duplicates, tally.NEAR: -duplicates})
         self._thinned.append(
             pa.table({name: pa.array(records[name], SCHEMA.field(name).type) for name in SCHEMA.names})

@@ -1,6 +1,6 @@
 """The records of an extract as a table: put in order, and thinned."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -57,10 +57,12 @@ def as_fixes(records: Columns, which: Bools | Ints) -> Fixes:
     return Fixes(vessel, time, along, across, knots * KNOT)
 
 
-def thin(records: Columns, rules: Rules) -> tuple[dict[str, Any], int]:
+def thin(
+    records: Columns, rules: Rules, also: Callable[[Fixes], Bools | bool] | None = None
+) -> tuple[dict[str, Any], int]:
     """Return the records that can bear on a crossing or on a vessel's size, and the number of duplicates.
 
-    Fixes whose times were saved to the minute are given times of their own.
+    Fixes whose times were saved to the minute are given times of their own. `also` picks further fixes to keep.
     """
     order, is_fix, repeats = order_of(records)
     fixes = as_fixes(records, order[is_fix])
@@ -73,7 +75,7 @@ def thin(records: Columns, rules: Rules) -> tuple[dict[str, Any], int]:
         order, is_fix = order[again], is_fix[again]
         fixes = as_fixes(records, order[is_fix])
     keep, mmsi = np.zeros(len(order), dtype=bool), records["mmsi"][order]
-    keep[is_fix] = worth_keeping(fixes, rules)
+    keep[is_fix] = worth_keeping(fixes, rules) | (also(fixes) if also else False)
     for name in STATIC:
         values = (pd.factorize(records[name])[0] if name == "name" else records[name])[order]
         known = np.flatnonzero(values >= 0)

@@ -3,8 +3,10 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from searoom.models.tracks.fixes import Rules
+from searoom.models.arrays import Bools
+from searoom.models.tracks.fixes import Fixes, Rules
 from searoom.models.tracks.line import BridgeLine
+from searoom.models.tracks.thinning import on_tracks
 from searoom.studies.base import TableSettings
 
 
@@ -17,6 +19,12 @@ class ExtractSettings:
     table: TableSettings
     time_zone: str | None = None
     """The zone of the times that state none. Without it they are in UTC."""
+    track_reach: float | None = None
+    """The distance in m from the bridge within which whole tracks are kept, if any are."""
+
+    def on_tracks(self, fixes: Fixes) -> Bools | bool:
+        """Return which fixes are kept for the sake of the tracks."""
+        return on_tracks(fixes, self.rules, self.line.length, self.track_reach) if self.track_reach else False
 
 
 @dataclass

@@ -34,6 +34,11 @@ ROUTE_LEGS = Schema(
             "speed_knots", "float", "knots", "The speed of the vessels that have none of their own, before any limit"
         ),
         Column("turns_at_end", "bool", "", "Whether a turn can be missed at the leg's end"),
+        Column("share_from", "text", "", "`study` for a stated share, and `AIS` for one that the tracks show"),
+        Column("speed_from", "text", "", "`study`, `AIS`, or `waterway` for the waterway's transit speed"),
+        Column("offsets_from", "text", "", "`study` for stated offsets, and `AIS` for fitted ones"),
+        Column("tracks", "int", "", "The number of tracks that the values from AIS rest on", True),
+        Column("fast_speed_knots", "float", "knots", "With a speed from AIS: 85% of the tonnage keeps to this", True),
     ),
 )
 
@@ -48,6 +53,25 @@ ROUTE_OFFSETS = Schema(
         Column("sigma_m", "float", "m", "The standard deviation of a normal part", True),
         Column("from_m", "float", "m", "The lowest offset of a uniform part", True),
         Column("to_m", "float", "m", "The highest offset of a uniform part", True),
+        Column("source", "text", "", "`study` for a stated part, and `AIS` for a fitted one. A uniform part is stated"),
+    ),
+)
+
+ROUTE_SECTIONS = Schema(
+    "route_sections",
+    "With legs that are fitted to AIS: one row for each cross-section of each such leg, with the tracks that cross it",
+    (
+        _LEG,
+        Column("at_m", "float", "m", "The section's distance along the leg"),
+        Column("at_bridge", "bool", "", "Whether the section is the bridge's line"),
+        Column("tracks", "int", "", "The tracks whose fixes on either side are within 90 s. The figures are of these"),
+        Column("sparse_tracks", "int", "", "The tracks that are left out, since their fixes are further apart"),
+        Column("used", "bool", "", "Whether the section has enough tracks to enter the fit"),
+        Column("mean_m", "float", "m", "The mean offset, positive to starboard", True),
+        Column("sigma_m", "float", "m", "The standard deviation of the offsets", True),
+        Column("lowest_m", "float", "m", "The lowest offset", True),
+        Column("highest_m", "float", "m", "The highest offset", True),
+        Column("speed_knots", "float", "knots", "The mean speed, in which every track weighs the same", True),
     ),
 )
 
@@ -125,4 +149,4 @@ ROUTE_SOURCES = Schema(
     ),
 )
 
-SCHEMAS = (ROUTE_LEGS, ROUTE_OFFSETS, ROUTE_OBSTACLES, ROUTE_RISK, ROUTE_PIERS, ROUTE_SOURCES)
+SCHEMAS = (ROUTE_LEGS, ROUTE_OFFSETS, ROUTE_SECTIONS, ROUTE_OBSTACLES, ROUTE_RISK, ROUTE_PIERS, ROUTE_SOURCES)

@@ -14,7 +14,7 @@ from searoom.studies.when import When
 __all__: list[str] = []
 
 RULE_KEYS = ("longest_gap_minutes", "top_speed_knots", "least_speed_knots", "clear_distance_m")
-EXTRACT_KEYS = (*RULE_KEYS, *TableSettings.model_fields, "time_zone")
+EXTRACT_KEYS = (*RULE_KEYS, *TableSettings.model_fields, "time_zone", "keep_tracks_m")
 """The keys that a file's extract depends on, beside the bridge's line."""
 
 
@@ -106,6 +106,14 @@ class AisSettings(TableSettings):
         when=When.AIS,
         gt=0,
         le=5000,
+    )
+    keep_tracks_m: Number | None = setting(
+        None,
+        "AIS: the distance from the bridge within which whole tracks are kept, for fitting routes. searoom raises it "
+        "as far as the legs need. Give more if you will add legs farther out, so that the files are read only once",
+        when=When.NEVER,
+        gt=0,
+        le=150_000,
     )
     time_zone: Annotated[str | None, AfterValidator(_is_zone)] = setting(
         None,

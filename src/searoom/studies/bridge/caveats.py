@@ -32,6 +32,8 @@ TOPICS = {
     "inbound_direction": "The result depends on which way inbound vessels travel, and the study does not say",
     "piers_out_of_reach": "No pier is within three ship lengths of a lane",
     "route_draught": "A shoal beside the routes stops a loaded vessel, and the vessel may also pass in ballast",
+    "route_tracks": "AIS: a leg's offsets are fitted to few tracks, or to a small part of the leg",
+    "route_speeds": "AIS: the routes' AF is within the limit at the mean speeds, but not at the faster ships' speeds",
     "route_risk": "AF along the routes is above the limit, although the verdict rests on Method II",
     "class_means": "The classes do not give the vessel-by-vessel result, or are kept at fixed widths",
 }

@@ -10,7 +10,9 @@ from searoom.messages.findings import quoted
 from searoom.studies.base import Coordinate, File, Name, Number, Section, list_rule, repeated_names, setting
 from searoom.studies.bridge.layout import SHARE_TOLERANCE, Pier, Place
 from searoom.studies.bridge.placing import in_plan
+from searoom.studies.bridge.traffic import Traffic
 from searoom.studies.when import When
+from searoom.units import KNOT
 
 if TYPE_CHECKING:
     from searoom.models.tracks.line import BridgeLine
@@ -23,6 +25,8 @@ MOST_VERTICES = 50_000
 SHORTEST_LEG_M = 10
 FARTHEST_LEG_M = 100_000
 """A leg and a shoal must lie this near the start of the bridge's line, since the plan takes the Earth as flat."""
+TRACK_REACH_STEP_M = 5000.0
+"""Tracks are kept to a multiple of this distance, so that moving a leg a little needs no new reading of the files."""
 
 Offset = Annotated[Number, Field(ge=-50_000, le=50_000)]
 
@@ -55,8 +59,12 @@ class Leg(Section):
     end_m: Place | None = setting(None, "The place in plan where ships leave the leg, as [x, y]")
     start: Coordinate | None = setting(None, "The coordinates of the leg's start, in place of start_m")
     end: Coordinate | None = setting(None, "The coordinates of the leg's end, in place of end_m")
-    share: Number = setting(
-        ..., "The fraction of all transits that sail this leg, from its start to its end", gt=0, le=1
+    share: Number | None = setting(
+        None,
+        "The fraction of all transits that sail this leg, from its start to its end. Only a study of AIS may omit it",
+        otherwise="as the tracks show",
+        gt=0,
+        le=1,
     )
     turns_at_end: bool | None = setting(
         None,
@@ -67,22 +75,42 @@ class Leg(Section):
     speed_knots: Number | None = setting(
         None,
         "The speed on this leg, for the vessels that have none of their own",
-        otherwise="the transit speed",
+        otherwise="as the tracks show if the offsets are fitted, and otherwise the transit speed",
         gt=0,
         le=60,
     )
-    offsets: list[Offsets] = setting(
-        ...,
-        "The distribution of the ships across the leg, as a mixture of normal and uniform parts",
+    offsets: list[Offsets] | None = setting(
+        None,
+        "The distribution of the ships across the leg, as a mixture of normal and uniform parts. Only a study of AIS "
+        "may omit it",
+        otherwise="fitted to the tracks",
         min_length=1,
         max_length=10,
     )
+    shift_m: Offset = setting(
+        0.0, "A distance to starboard that is added to all the leg's offsets, stated or fitted", when=When.NEVER
+    )
+    corridor_m: Number = setting(
+        2000.0,
+        "AIS: the whole width of the water about the leg in which its tracks are looked for",
+        when=When.FITTED_LEGS,
+        ge=20,
+        le=20_000,
+    )
+    uniform_width_m: Number | None = setting(
+        None, "For fitted offsets: this leg's own value of routes.uniform_width_m", ge=1, le=100_000
+    )
+
+    @property
+    def needs_tracks(self) -> bool:
+        """Whether the study leaves any of the leg's values to AIS."""
+        return self.offsets is None or self.share is None
 
     def conflicts(self) -> Iterator[str]:
         for in_metres, in_degrees in (("start_m", "start"), ("end_m", "end")):
             if (getattr(self, in_metres) is None) == (getattr(self, in_degrees) is None):
                 yield f"give either {in_metres} or {in_degrees}."
-        if abs((total := sum(part.share for part in self.offsets)) - 1) > SHARE_TOLERANCE:
+        if self.offsets and abs((total := sum(part.share for part in self.offsets)) - 1) > SHARE_TOLERANCE:
             yield f"the share values of its offsets sum to {total:.7g}. They must sum to 1."
 
     def ends(self, line: "BridgeLine | None") -> tuple[tuple[float, float], tuple[float, float]]:
@@ -250,6 +278,16 @@ class Routes(Section):
         "Whether each obstacle is widened by half the beam on either side. If false, a vessel is a point",
         strict=True,
     )
+    uniform_share: Number | None = setting(
+        None,
+        "For the legs whose offsets are fitted: the fraction of ships that is assumed to be spread evenly across the "
+        "leg. Tracks cannot show it, so it must be given. 0.02 is customary",
+        ge=0,
+        lt=1,
+    )
+    uniform_width_m: Number | None = setting(
+        None, "The whole width over which those ships are spread, about the leg's centre line", ge=1, le=100_000
+    )
     legs: Annotated[list[Leg], list_rule(repeated_names)] = setting(
         ...,
         "The legs. A route that is sailed both ways has a leg for each direction",
@@ -267,6 +305,45 @@ class Routes(Section):
             yield "[routes.coasting] needs [routes.drift], for the rate of blackouts and the repair. It may be empty."
         if (count := sum(len(each.outline_m or each.outline or ()) for each in self.shoals)) > MOST_VERTICES:
             yield f"the shoals have {count:,} corners, and the limit is {MOST_VERTICES:,}."
+
+
+def fitting_faults(routes: Routes, line: "BridgeLine | None", traffic: Traffic) -> Iterator[str]:
+    """Yield the faults of the legs that leave values to AIS."""
+    to_fit = [leg for leg in routes.legs if leg.needs_tracks]
+    if traffic.format != "ais":
+        for leg in to_fit:
+            missing = " and no ".join(key for key in ("share", "offsets") if getattr(leg, key) is None)
+            yield f"leg {quoted(leg.name)} has no {missing}. Only a study of AIS can fit them to tracks."
+        return
+    without_offsets = [leg for leg in to_fit if leg.offsets is None]
+    if without_offsets and routes.uniform_share is None:
+        yield (
+            f"routes.uniform_share is missing, and leg {quoted(without_offsets[0].name)} needs it, since its offsets "
+            "are fitted. It is the fraction of ships that you assume to be far off the track. 0.02 is customary."
+        )
+    elif routes.uniform_share and not routes.uniform_width_m:
+        for leg in [leg for leg in without_offsets if not leg.uniform_width_m][:1]:
+            yield f"routes.uniform_width_m is missing, and leg {quoted(leg.name)} needs it for the uniform share."
+    reach = 60 * traffic.longest_gap_minutes * KNOT * traffic.top_speed_knots
+    for leg in to_fit if line else ():
+        if reach < (distance := _reach_of(leg, line)) and not _too_far(leg.ends(line)):
+            yield (
+                f"the corridor of leg {quoted(leg.name)} reaches {distance / 1000:.3g} km from the bridge, and AIS "
+                f"is read only within {reach / 1000:.3g} km. Give the leg its share and offsets, or raise "
+                "traffic.longest_gap_minutes."
+            )
+
+
+def _reach_of(leg: Leg, line: "BridgeLine | None") -> float:
+    """Return the greatest distance in m of a leg's corridor from the bridge's line."""
+    assert line
+    return max(math.hypot(max(-x, x - line.length, 0), y) for x, y in leg.ends(line)) + leg.corridor_m / 2
+
+
+def track_reach(routes: Routes, line: "BridgeLine | None") -> float:
+    """Return the distance in m from the bridge within which the legs need whole tracks. It is 0 if none does."""
+    farthest = max((_reach_of(leg, line) for leg in routes.legs if leg.needs_tracks), default=0)
+    return TRACK_REACH_STEP_M * math.ceil(farthest / TRACK_REACH_STEP_M)
 
 
 def shoal_key(shoal: Shoal) -> str:

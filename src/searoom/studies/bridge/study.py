@@ -24,7 +24,7 @@ from searoom.studies.bridge.layout import (
 from searoom.studies.bridge.method import FACTORS_OF_PA, Method
 from searoom.studies.bridge.placing import line_between, placed, placing_faults
 from searoom.studies.bridge.restrictions import Restrictions
-from searoom.studies.bridge.routes import Routes, route_faults, shoal_key
+from searoom.studies.bridge.routes import Routes, fitting_faults, route_faults, shoal_key, track_reach
 from searoom.studies.bridge.traffic import Traffic
 from searoom.studies.bridge.uncertainty import Uncertainty, input_faults
 from searoom.studies.when import When
@@ -188,12 +188,21 @@ class BridgeStudy(Study):
     def _place(cls, raw: Any) -> Any:
         return placed(raw)
 
+    @model_validator(mode="after")
+    def _keep_tracks(self) -> Self:
+        """Raise `traffic.keep_tracks_m` as far as the legs need. A variant inherits it, and so shares the extracts."""
+        reach = track_reach(self.routes, self.bridge.line) if self.routes else 0
+        if reach <= (self.traffic.keep_tracks_m or 0):
+            return self
+        return self.model_copy(update={"traffic": self.traffic.model_copy(update={"keep_tracks_m": reach})})
+
     def conflicts(self) -> Iterator[str]:
         if self.traffic.format == "ais" and not self.bridge.line:
             yield 'bridge.start and bridge.end are missing, and format = "ais" needs them.'
         yield from placing_faults(self.bridge.line, self.lanes, self.piers)
         if self.routes:
             yield from route_faults(self.routes, self.bridge.line, self.piers)
+            yield from fitting_faults(self.routes, self.bridge.line, self.traffic)
         for key in sorted(self.method.model_fields_set & FACTORS_OF_PA if self.waterway.aberrancy else ()):
             yield f"method.{key} has no effect, since waterway.aberrancy gives PA. Remove one of them."
         courses = {f"direction of lane {quoted(lane.name)}": lane.direction for lane in self.lanes}

@@ -33,6 +33,9 @@ def draft(
         ),
     ] = None,
     out: Out = Path("results"),
+    routes: Annotated[
+        bool, typer.Option("--routes", help="Also propose the legs of the routes, for missed turns and loss of power.")
+    ] = False,
 ) -> None:
     """Write a commented study for your own bridge, with the lanes, speeds and period that AIS shows."""
     from searoom.drafting import bridge
@@ -44,7 +47,9 @@ def draft(
     # A shell turns a pattern without quotes into many arguments.
     patterns = [*(ais or []), *(more_ais or [])]
     with terminal.reporting_errors(), terminal.showing_progress():
-        drafted = bridge.draft(folder, ais=patterns, start=start, end=end, piers=piers, settings=given, out=out)
+        drafted = bridge.draft(
+            folder, ais=patterns, start=start, end=end, piers=piers, settings=given, out=out, routes=routes
+        )
     for warning in drafted.warnings:
         terminal.warn(warning)
     terminal.say("\n".join(drafted.summary), "\n")

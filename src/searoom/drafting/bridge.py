@@ -13,6 +13,7 @@ from searoom.inputs.remote import is_address
 from searoom.messages.findings import Finding, StudyError, collect_errors, quoted
 from searoom.messages.progress import announce
 from searoom.store.results import DEFAULT_OUT, Results
+from searoom.studies.bridge.routes import TRACK_REACH_STEP_M
 from searoom.studies.loader import StudyFile, parse_study
 
 __all__: list[str] = []
@@ -60,6 +61,7 @@ def draft(
     piers: PathOrPattern,
     settings: Mapping[str, Any] | None = None,
     out: PathOrPattern = DEFAULT_OUT,
+    routes: bool = False,
 ) -> DraftedStudy:
     """Write a commented bridge study as study.toml in `folder`, with the lanes, speeds and period that AIS shows.
 
@@ -67,24 +69,28 @@ def draft(
     in degrees. `piers` is a table or a GeoJSON file. `settings` holds any further keys of `[traffic]` or
     `[pier_table]` that the files need, as in `{"traffic.time_zone": "Asia/Seoul"}`. Paths are relative to the
     current folder. The extracts of the AIS files are kept in the results folder `out`, so a run need not read the
-    files again.
+    files again. With `routes`, the study also gets the legs that the tracks show.
 
     Bad input raises `StudyError`, and no study is written. An existing study is never overwritten.
     """
     path = Path(folder).expanduser() / STUDY_FILE
     _refuse_to_overwrite(path)
     given = _given(ais, start, end, piers, settings or {})
+    if routes:
+        given["traffic"].setdefault("keep_tracks_m", TRACK_REACH_STEP_M)
     results = Results.at(Path(out))
     with _in_the_words_of_the_command():
         source = _study_for_the_survey(given)
         results.prepare()
         announce(f"{source.study.name}: loading the stages")
-        tables, summary, warnings = _drafted(source, results, _seen_from(path.parent, given))
+        tables, summary, warnings = _drafted(source, results, _seen_from(path.parent, given), routes)
     _write(path, as_text(tables))
     return DraftedStudy(path, summary, keys_to_judge(tables), warnings)
 
 
-def _drafted(source: StudyFile, results: Results, given: Given) -> tuple[list[Table], list[str], list[str]]:
+def _drafted(
+    source: StudyFile, results: Results, given: Given, with_routes: bool
+) -> tuple[list[Table], list[str], list[str]]:
     """Survey the traffic, and return the tables of the study, the summary and the warnings."""
     from searoom.flows.runtime.logs import logging_to
 
@@ -92,11 +98,14 @@ def _drafted(source: StudyFile, results: Results, given: Given) -> tuple[list[Ta
         from searoom.drafting import sections
         from searoom.drafting.doubts import doubts
         from searoom.drafting.lanes import find_lanes
+        from searoom.drafting.routes import find_routes
         from searoom.drafting.survey import survey
 
         surveyed = survey(source, results)
     lanes = find_lanes(surveyed)
-    findings = sections.Findings(surveyed, lanes, list(doubts(surveyed, lanes)), given)
+    routes = find_routes(surveyed, lanes) if with_routes else None
+    all_doubts = [*doubts(surveyed, lanes), *(routes.doubts if routes else ())]
+    findings = sections.Findings(surveyed, lanes, all_doubts, given, routes)
     tables = [table for section in sections.SECTIONS for table in section(findings)]
     return tables, sections.summary(findings), findings.doubts
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from searoom.drafting.document import MARK, Key, Table, to_judge
 from searoom.drafting.lanes import SPEED_QUANTILE, FoundLane, high_speed
+from searoom.drafting.routes import FoundRoutes, route_tables
 from searoom.drafting.survey import Survey
 from searoom.messages.findings import counted
 from searoom.tasks.bridge.readings import USUAL_TOW
@@ -32,6 +33,8 @@ class Findings:
     doubts: list[str]
     given: dict[str, dict[str, Any]]
     """The keys that the user gave, by their table, with paths that are relative to the study's folder."""
+    routes: FoundRoutes | None = None
+    """The routes, if the user asked for them."""
 
     def given_keys(self, table: str) -> list[Key]:
         """Return the keys that the user gave for one table."""
@@ -165,7 +168,14 @@ def lanes(findings: Findings) -> Iterator[Table]:
         yield Table("lanes", keys, comment, is_entry=True)
 
 
-SECTIONS: tuple[Callable[[Findings], Iterator[Table]], ...] = (head, bridge, traffic, piers, waterway, lanes)
+def routes(findings: Findings) -> Iterator[Table]:
+    """Yield the tables of the routes, if any were found."""
+    if findings.routes and findings.routes.legs:
+        drift_knots = min(SAFE_CURRENT_KNOTS, findings.speed_knots)
+        yield from route_tables(findings.survey, findings.lanes, findings.routes, drift_knots)
+
+
+SECTIONS: tuple[Callable[[Findings], Iterator[Table]], ...] = (head, bridge, traffic, piers, waterway, lanes, routes)
 """The sections in the order of the study file."""
 
 
@@ -180,6 +190,9 @@ def summary(findings: Findings) -> list[str]:
     for lane in findings.lanes:
         skew = "" if lane.skew_deg is None else f", at a skew of {lane.skew_deg:z.0f}°"
         lines.append(f"Lane {lane.name} is at {lane.position_m:,.0f} m{skew}, with {lane.share:.1%} of the traffic.")
+    if findings.routes and findings.routes.legs:
+        length = sum(each.leg.length for each in findings.routes.legs)
+        lines.append(f"The routes have {counted(len(findings.routes.legs), 'leg')}, of {length / 1000:.1f} km in all.")
     if unrated := sum(pier.resistance_mn is None for pier in survey.run.study.piers):
         lines.append(
             f"No resistance is given for {counted(unrated, 'pier')}. A run gives the resistance that each needs."

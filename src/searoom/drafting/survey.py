@@ -14,7 +14,7 @@ from searoom.studies.bridge import BridgeStudy
 from searoom.studies.loader import StudyFile
 from searoom.tasks.bridge.ais.coverage import coverage
 from searoom.tasks.bridge.ais.crossings import crossings
-from searoom.tasks.bridge.ais.ingest import ingest_ais
+from searoom.tasks.bridge.ais.ingest import AisExtracts, ingest_ais
 from searoom.tasks.bridge.ais.transits import validate_ais
 from searoom.tasks.bridge.intake import record_pier_table
 from searoom.tasks.run import Run
@@ -31,8 +31,14 @@ class Survey:
 
     run: Run[BridgeStudy]
     """The run that read the files. Its study has the bridge's line and piers, and stand-ins for the rest."""
-    crossings: int
-    """The number of changes of side near the bridge, whether or not they are transits."""
+    ais: AisExtracts
+    changes_of_side: pd.DataFrame
+    """The crossings near the bridge, whether or not they are transits."""
+
+    @property
+    def crossings(self) -> int:
+        """The number of the changes of side."""
+        return len(self.changes_of_side)
 
     @cached_property
     def transits(self) -> pd.DataFrame:
@@ -69,4 +75,4 @@ def survey(source: StudyFile, results: Results) -> Survey:
     extracts = ingest_ais(run)
     found = crossings(run, extracts)
     validate_ais(run, extracts, found, coverage(run, extracts, found))
-    return Survey(run, len(found))
+    return Survey(run, extracts, found)

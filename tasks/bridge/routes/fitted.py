@@ -36,11 +36,12 @@ class FittedLeg:
         self._weights = 1 / sections[index]
         self.tracks = len(sections)
         """The number of transits that the values rest on."""
+        self.is_possible = bool(self._is_used[tracks.sections.gate])
 
     def fault(self, keys: str) -> str | None:
         """Return the reason why nothing can be fitted, or None. `keys` names what the study should give instead."""
         sections, sightings = self._tracks.sections, self._tracks.sightings
-        if self._is_used[sections.gate]:
+        if self.is_possible:
             return None
         is_timely = sightings.is_timely[sightings.section == sections.gate]
         where = "passes under the bridge" if sections.gate == AT_THE_BRIDGE else "has its middle"

@@ -46,24 +46,33 @@ def route_tracks(run: Run[BridgeStudy], ais: AisExtracts, found: pd.DataFrame) -
     assert run.study.routes
     stated, line = run.study.routes.legs, ais.settings.line
     legs = [model.Leg(*leg.ends(line), ()) for leg in stated]
-    sections = [Sections(leg, own.corridor_m / 2, line.length, legs) for own, leg in zip(stated, legs, strict=True)]
-    transits = transits_of(ais, found, run.table("transits"))
+    tracks = tracks_along(ais, transits_of(ais, found, run.table("transits")), legs, [leg.corridor_m for leg in stated])
+    return RouteTracks({leg.name: each for leg, each in zip(stated, tracks, strict=True)})
+
+
+def tracks_along(
+    ais: AisExtracts, transits: Transits, legs: list[model.Leg], corridors: list[float]
+) -> list[LegTracks]:
+    """Return what the tracks show of each leg, within a corridor whose width is in m."""
+    length = ais.settings.line.length
+    sections = [Sections(leg, width / 2, length, legs) for leg, width in zip(legs, corridors, strict=True)]
     by_group = [
         [each.sight(steps, transits, which) for each in sections] for steps, which in steps_by_group(ais, transits)
     ]
-    of_leg = {}
-    for own, each, parts in zip(stated, sections, zip(*by_group, strict=True), strict=True):
+    tracks = []
+    for each, parts in zip(sections, zip(*by_group, strict=True), strict=True):
         sightings, absences = map(list, zip(*parts, strict=True))
-        of_leg[own.name] = LegTracks(each, Sightings.joined(sightings), Absences.joined(absences), transits)
-    return RouteTracks(of_leg)
+        tracks.append(LegTracks(each, Sightings.joined(sightings), Absences.joined(absences), transits))
+    return tracks
 
 
 def transits_of(ais: AisExtracts, found: pd.DataFrame, table: pd.DataFrame) -> Transits:
     """Return all passages under the bridge. Those that count in the `transits` table have a tonnage."""
     counted = table[table["counted"]].drop_duplicates(["hull", "time"])
-    tonnes = counted[["hull", "time"]].assign(tonnes=counted["dwt_t"].fillna(counted["displacement_t"]))
+    tonnes = counted[["hull", "time", "transit_id"]].assign(tonnes=counted["dwt_t"].fillna(counted["displacement_t"]))
     passages = found.loc[found["outcome"] == Outcome.TRANSIT].merge(tonnes, "left", ["hull", "time"])
     return Transits(
+        number=floats(passages["transit_id"]),
         vessel=passages["mmsi"].to_numpy(dtype=np.int64),
         time=floats(passages["seconds"]),
         position=floats(passages["position_m"]),

@@ -34,6 +34,8 @@ class Columns:
 class Transits(Columns):
     """Passages under the bridge, in SI."""
 
+    number: Floats
+    """The `transit_id` of a transit that counts, and otherwise NaN."""
     vessel: Ints
     time: Floats
     position: Floats

@@ -25,6 +25,7 @@ MOST_VERTICES = 50_000
 SHORTEST_LEG_M = 10
 FARTHEST_LEG_M = 100_000
 """A leg and a shoal must lie this near the start of the bridge's line, since the plan takes the Earth as flat."""
+USUAL_CORRIDOR_M = 2000.0
 TRACK_REACH_STEP_M = 5000.0
 """Tracks are kept to a multiple of this distance, so that moving a leg a little needs no new reading of the files."""
 
@@ -91,7 +92,7 @@ class Leg(Section):
         0.0, "A distance to starboard that is added to all the leg's offsets, stated or fitted", when=When.NEVER
     )
     corridor_m: Number = setting(
-        2000.0,
+        USUAL_CORRIDOR_M,
         "AIS: the whole width of the water about the leg in which its tracks are looked for",
         when=When.FITTED_LEGS,
         ge=20,

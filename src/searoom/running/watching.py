@@ -123,7 +123,11 @@ def warm_up(paths: Sequence[Path], results: Results) -> None:
                 load(kind.flow)
                 with suppress(StudyError):
                     _rehearse(load_study(path), load(kind.pipeline), results)
-            engine.address()
+            if cold and not engine.configured_url():  # The user's own server is to show only real runs.
+                from searoom.flows.runtime.idle import idle_flow
+
+                with engine.connected():
+                    idle_flow()
 
 
 def _rehearse(source: StudyFile, pipeline: "Pipeline", results: Results) -> None:

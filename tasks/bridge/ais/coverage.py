@@ -1,6 +1,7 @@
 """The stage that finds the time which the AIS files observed, and the caveats about gaps in that time."""
 
 from collections import Counter
+from dataclasses import replace
 from datetime import UTC, date, timedelta, tzinfo
 
 import numpy as np
@@ -156,7 +157,12 @@ def check_gaps(run: Run[BridgeStudy], days: pd.DataFrame, transits: int) -> None
         cause = f"{opening}, which count as observed. If records are missing, N and AF are too low."
         what = f"the {missing:,} days in spells that are too long for chance were not observed"
         setting = 'Add the missing files, shorten the period, or set traffic.coverage = "observed".'
-        run.log.raise_caveat(missing_records(cause, setting, missing, observed_days, what))
+        caveat = missing_records(cause, setting, missing, observed_days, what)
+        if not missing:
+            caveat = replace(
+                caveat, adverse="No such spell is too long for chance, so the adverse reading is the same."
+            )
+        run.log.raise_caveat(caveat)
     whole = days[(days["hours"] >= 23) & (days["outage_hours"] == 0) & ~is_empty]
     usual = whole["fixes"].median()
     thin = whole[whole["fixes"] < THIN_DAY * usual]

@@ -3,9 +3,10 @@
 import pandas as pd
 
 from searoom.expectations.suite import as_caveat, between, filled, has_rows, unique, validate_input, validate_results
-from searoom.expectations.traffic import size_check
+from searoom.expectations.traffic import height_checks, size_check
 from searoom.messages.findings import Finding
 from searoom.readers.table import Dataset
+from searoom.readers.traffic import HEIGHTS
 from searoom.store.manifest import Validation
 from searoom.studies.bridge import BridgeStudy
 
@@ -61,7 +62,7 @@ def validate_register(dataset: Dataset) -> tuple[Validation, list[Finding]]:
     tow = frame["ship_type"] == "tug"
     mmsi = frame["mmsi"].where(frame["key"].notna()).str.removesuffix(".0")
     key = ("IMO " + frame["imo"].astype("Int64").astype("str")).fillna("MMSI " + mmsi)
-    values = ["dwt_t", "gt", "displacement_t", "loa_m", "beam_m", "draught_m", "ship_type"]
+    values = ["dwt_t", "gt", "displacement_t", "loa_m", "beam_m", "draught_m", "ship_type", *HEIGHTS]
     first_of_its_values = ~frame[values].assign(key=key).duplicated()
     frame = frame.assign(
         ship_loa_m=frame["loa_m"].where(~tow),
@@ -69,11 +70,12 @@ def validate_register(dataset: Dataset) -> tuple[Validation, list[Finding]]:
         number=key,
         key=key.where(first_of_its_values),
     )
-    sizes = ("dwt_t", "gt", "displacement_t", "ship_loa_m", "tow_loa_m", "beam_m", "draught_m")
+    sizes = ("dwt_t", "gt", "displacement_t", "ship_loa_m", "tow_loa_m", "beam_m", "draught_m", *HEIGHTS)
     checks = [
         *([] if len(dataset.set_aside) else [has_rows("the register is empty.")]),
         filled("number", "the entry has neither an IMO number nor an MMSI.", fields=("imo", "mmsi")),
         unique("key", lambda row: f"{row['key']} has another entry, with other values.", ("imo", "mmsi")),
         *(size_check(column) for column in sizes if frame[column].notna().any()),
+        *height_checks(frame),
     ]
     return validate_input("traffic.vessel_register", dataset, frame, checks)

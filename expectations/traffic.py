@@ -10,7 +10,7 @@ from searoom.expectations.suite import Check, as_caveat, between, filled, has_ro
 from searoom.messages.findings import Finding, quoted
 from searoom.models.bridge import deadweight_from_length
 from searoom.readers.table import Dataset
-from searoom.readers.traffic import SIZES
+from searoom.readers.traffic import HEIGHTS, SIZES
 from searoom.store.manifest import Validation
 from searoom.units import split_unit
 
@@ -38,6 +38,9 @@ _LARGEST = {
     "beam_m": (130, "wider than any vessel", _IN_FEET),
     "draught_m": (30, "deeper than any vessel draws", _IN_FEET),
     "ballast_draught_m": (30, "deeper than any vessel draws", _IN_FEET),
+    "bow_height_m": (50, "higher than any bow", _IN_FEET),
+    "deckhouse_height_m": (100, "higher than any deckhouse", _IN_FEET),
+    "air_draught_m": (250, "higher than any vessel", _IN_FEET),
     "speed_knots": (60, "faster than any vessel", "Is the column in km/h? Name it {stem}_km_h."),
 }
 
@@ -56,6 +59,14 @@ def size_check(column: str) -> Check:
         return f"{found} is {too_large} (limit {limit:,}{suffix}). {hint.format(stem=stem)}".strip()
 
     return between(column, 0, limit, cause, above=True, fields=(field,))
+
+
+def height_checks(frame: pd.DataFrame) -> Iterator[Check]:
+    """Yield the check that no bow is above its deckhouse and neither above its mast. This adds a column to `frame`."""
+    if frame[HEIGHTS].notna().any(axis=None):
+        frame["height_over_higher_part"] = (frame[HEIGHTS].cummax(axis=1) - frame[HEIGHTS]).max(axis=1)
+        cause = "the heights must rise from the bow to the deckhouse to the air draught. Are they swapped?"
+        yield between("height_over_higher_part", None, 1e-6, cause, fields=tuple(HEIGHTS))
 
 
 def _derive(dataset: Dataset) -> pd.DataFrame:
@@ -88,6 +99,7 @@ def _common(frame: pd.DataFrame, lanes: Sequence[str]) -> Iterator[Check]:
     """Yield the checks that hold for both classes and calls."""
     yield has_rows("no row is left to count.")
     yield from (size_check(column) for column in _LARGEST if column in frame and frame[column].notna().any())
+    yield from height_checks(frame)
     yield filled("ship_size", "the ship has no deadweight, gross tonnage or length.", fields=tuple(SIZES))
     if (frame["vessel_type"] == "barge").any():
         yield filled("tow_size", "the tow has no displacement or tonnage.", fields=("displacement_t", "dwt_t", "gt"))

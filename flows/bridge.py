@@ -4,12 +4,14 @@ import pandas as pd
 
 from searoom.flows.runtime.pipeline import Pipeline, study_flow
 from searoom.reports.bridge import MEASURES, headline, report
+from searoom.reports.bridge.geojson import plan_files
 from searoom.reports.bridge.register import register_files
 from searoom.store.schemas.bridge import BY_VARIANT
 from searoom.studies.bridge import BridgeStudy
 from searoom.tasks.assessment import Assessment
 from searoom.tasks.bridge.ais.coverage import coverage
 from searoom.tasks.bridge.ais.crossings import crossings
+from searoom.tasks.bridge.ais.density import track_density
 from searoom.tasks.bridge.ais.ingest import ingest_ais
 from searoom.tasks.bridge.ais.observed import observed
 from searoom.tasks.bridge.ais.transits import validate_ais
@@ -23,11 +25,14 @@ from searoom.tasks.bridge.conversion import ConvertedTraffic, conversion
 from searoom.tasks.bridge.design import design, validate_results
 from searoom.tasks.bridge.factors import aberrancy, frequency, geometry, impact
 from searoom.tasks.bridge.intake import ingest, record_pier_table, validate
+from searoom.tasks.bridge.loads import design_loads
+from searoom.tasks.bridge.map_areas import map_areas
 from searoom.tasks.bridge.period import is_outdated
 from searoom.tasks.bridge.routes.legs import route_legs
 from searoom.tasks.bridge.routes.obstacles import Obstacles, route_obstacles
 from searoom.tasks.bridge.routes.risk import route_risk
 from searoom.tasks.bridge.routes.tracks import RouteTracks, route_tracks
+from searoom.tasks.bridge.ship_types import fleet_by_type
 from searoom.tasks.caveats import try_caveats
 from searoom.tasks.publish import Presenter
 from searoom.tasks.run import Run
@@ -47,6 +52,8 @@ def intake(run: Run[BridgeStudy]) -> tuple[pd.DataFrame, ConvertedTraffic, Route
         traffic = validate_ais(run, extracts, found, coverage(run, extracts, found))
         if run.study.routes and any(leg.needs_tracks for leg in run.study.routes.legs):
             tracks = route_tracks(run, extracts, found)
+        if not run.is_trial:
+            track_density(run, extracts, found)
     else:
         traffic = validate(run, ingest(run))
     return traffic, conversion(run, traffic), tracks
@@ -62,6 +69,8 @@ def lay_out_routes(
 def read_everything(run: Run[BridgeStudy]) -> None:
     """Read and validate all the data of a study, as `searoom check` does."""
     _, converted, tracks = intake(run)
+    if run.study.report.map_files:
+        map_areas(run)
     if run.study.routes:
         lay_out_routes(run, converted.lanes, tracks)
 
@@ -90,6 +99,10 @@ def stages(run: Run[BridgeStudy]) -> pd.DataFrame:
     traffic, lanes, vessels, classes, risk, piers, _ = assessed
     if run.study.traffic.format == "ais":
         observed(run, lanes, vessels, piers)
+    if run.study.report.map_files:
+        map_areas(run)
+    design_loads(run, classes, risk, piers)
+    fleet_by_type(run, lanes, vessels)
     try_caveats(run, ASSESSMENT, assessed)
     if needs_remedies(run.study, piers):
         remedies(run, traffic, lanes, vessels, piers)
@@ -103,5 +116,7 @@ def stages(run: Run[BridgeStudy]) -> pd.DataFrame:
     return piers
 
 
-PIPELINE = Pipeline("bridge", read_everything, stages, Presenter(headline, report, MEASURES, register_files))
+PIPELINE = Pipeline(
+    "bridge", read_everything, stages, Presenter(headline, report, MEASURES, register_files, plan_files)
+)
 bridge_flow = study_flow(PIPELINE)

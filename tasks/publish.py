@@ -40,6 +40,8 @@ class Presenter:
     measures: Measures
     files: Callable[[dict[str, Any]], dict[str, bytes]] = field(default=lambda _tables: {})
     """This gives any other files of the run folder from the tables, by file name."""
+    drawings: Callable[[Page[Any]], dict[str, bytes]] = field(default=lambda _page: {})
+    """This gives the files that need the study as well as its tables, such as a plan."""
 
 
 class Publication:
@@ -85,9 +87,10 @@ def publish(run: Run[Any], publication: Publication, *_upstream: object) -> Path
         stages=run.lineage.stages,
     )
     manifest = with_feeds(manifest, run)
-    report = presenter.report(Page(run.study, manifest, frames, presenter.measures)).encode()
+    page = Page(run.study, manifest, frames, presenter.measures)
+    report = presenter.report(page).encode()
     everything = Origin("publish", list(frames), dict.fromkeys(file.name for file in run.inputs))
-    files = presenter.files(frames) | {VALIDATION: _validation_results(run.log.validations)}
+    files = presenter.files(frames) | presenter.drawings(page) | {VALIDATION: _validation_results(run.log.validations)}
     outputs += [_write(draft, name, content, everything) for name, content in files.items()]
     finished = {"outputs": [*outputs, _write(draft, REPORT, report, everything)], "finished_at": datetime.now(UTC)}
     manifest = manifest.model_copy(update=finished)

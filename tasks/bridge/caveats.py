@@ -36,6 +36,7 @@ from searoom.tasks.bridge.readings import (
 from searoom.tasks.bridge.routes.caveats import TOPICS as ROUTE_TOPICS
 from searoom.tasks.bridge.routes.caveats import RouteCaveats
 from searoom.tasks.bridge.scenario import Scenario
+from searoom.tasks.bridge.span_caveats import span_caveats
 from searoom.tasks.run import Run
 
 MODEST_CURRENTS_KNOTS = {"current_knots": 1.0, "cross_current_knots": 0.2}
@@ -62,6 +63,7 @@ def prepare_caveats(run: Run[BridgeStudy], assessed: Assessed) -> Reassess:
     )
     for find in finders:
         run.log.warnings += find(scenario)
+    run.log.warnings += span_caveats(scenario, run.table("piers"))
     run.log.warnings += _local_aberrancy(run)
     run.log.warnings += _inbound_direction(run, scenario)
     if study.traffic.format == "ais":
@@ -244,7 +246,7 @@ def _unstated_currents(scenario: Scenario) -> Iterator[Caveat]:
 
 def _piers_out_of_reach(scenario: Scenario) -> Iterator[Caveat]:
     """Yield a caveat if no pier is near a lane, since a mistaken position or unit would look like a safe bridge."""
-    if not is_near_a_lane(scenario.vessel_by_vessel().site).any():
+    if not is_near_a_lane(scenario.vessel_by_vessel().site)[: len(scenario.study.piers)].any():
         yield Caveat(
             "No pier is within three ship lengths of a lane, so almost no vessel reaches the bridge.",
             topic="piers_out_of_reach",

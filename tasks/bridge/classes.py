@@ -6,6 +6,8 @@ import pandas as pd
 from searoom.models import bridge as model
 from searoom.models.arrays import Floats, Ints, floats
 from searoom.models.bridge.classes import Requirement, heaviest_first, split_classes, weighted_means
+from searoom.models.bridge.spans import HEIGHT_MARGIN
+from searoom.readers.traffic import HEIGHTS
 from searoom.studies.bridge import BridgeStudy
 from searoom.studies.when import When
 from searoom.tasks.bridge import readings
@@ -39,6 +41,9 @@ def first_classes(run: Run[BridgeStudy], vessels: pd.DataFrame) -> Ints:
     # Nor may a class lie on both sides of a speed limit.
     sizes = sorted(limit.above_dwt_t for limit in run.study.restrictions.speed_limits)
     keys.append(pd.Series(-np.searchsorted(sizes, tonnes_of(vessels)), vessels.index))
+    # Nor may its vessels differ in which of their parts strike a span.
+    if clearances := sorted(HEIGHT_MARGIN * span.clearance_m for span in run.study.spans):
+        keys += [pd.Series(-np.searchsorted(clearances, vessels[name].fillna(0)), vessels.index) for name in HEIGHTS]
     return np.asarray(vessels.groupby(keys).ngroup() + 1, dtype=np.int64)
 
 
@@ -81,7 +86,7 @@ def summarise(study: BridgeStudy, vessels: pd.DataFrame) -> pd.DataFrame:
     if study.traffic.format != "classes":
         classes["name"] = None
     averaged = {
-        **{column: vessels[column] for column in ("dwt_t", "displacement_t", "draught_m")},
+        **{column: vessels[column] for column in ("dwt_t", "displacement_t", "draught_m", *HEIGHTS)},
         "loa_m": vessels["class_loa_m"],
         "beam_m": vessels["class_beam_m"],
         "speed_knots": own_speeds(vessels, speed_limits(study, tonnes)),

@@ -63,7 +63,7 @@ def conversion(run: Run[BridgeStudy], traffic: pd.DataFrame) -> ConvertedTraffic
 
 def _check_size(run: Run[BridgeStudy], by_vessel: Scenario) -> None:
     """Refuse a study whose tables, or whose sum over single vessels, would be too large."""
-    crossings = len(run.study.piers) * len(by_vessel.lanes)
+    crossings = len(run.study.members) * len(by_vessel.lanes)
     run.check_row_limit(crossings * by_vessel.vessels["class_id"].max(), "piers times lanes times classes", "piers")
     encounters = int(np.prod(by_vessel.site.shape))
     if encounters > MOST_ENCOUNTERS:

@@ -8,7 +8,7 @@ from searoom.expectations.bridge_results import validate_bridge_results
 from searoom.models import bridge as model
 from searoom.models.arrays import floats
 from searoom.models.bridge.design import af_at_resistance, meets
-from searoom.models.bridge.impact import superstructure_forces
+from searoom.models.bridge.impact import barge_width_ratio, superstructure_forces
 from searoom.store.schemas.bridge import PIERS, RESISTANCE_CURVE, SUPERSTRUCTURE
 from searoom.studies.bridge import BridgeStudy
 from searoom.tasks.bridge.piers import pier_setting
@@ -25,6 +25,7 @@ def design(run: Run[BridgeStudy], risk: pd.DataFrame, impact: pd.DataFrame, pier
     """Return each pier's AF and share of the limit, and the resistance and the vessel that meet that share."""
     study = run.study
     piers = pier_needs.join(risk.groupby("pier")[["collisions_per_year", "af"]].sum(min_count=1))
+    piers["member"] = ["pier"] * len(study.piers) + ["span"] * len(study.spans)
     piers["resistance_mn"] = pier_setting(study, "resistance_mn")
     piers["share_given"] = pier_setting(study, "risk_share").notna()
     piers["allowed_af"] = piers["risk_share"] * study.bridge.limit
@@ -42,14 +43,17 @@ def _with_design_vessels(
 ) -> pd.DataFrame:
     """Return the piers with their resistances stated as the ship, or the tow, that strikes with that force."""
     speed, formula = study.design_speed_knots * KNOT, study.method.ship_force
-    design_force, has_ship = 1e6 * piers["design_resistance_mn"], _has_design_ship(risk).loc[piers.index]
+    is_pier = piers["member"] == "pier"  # Only a part of a vessel strikes a span, so a span has no design vessel.
+    design_force = 1e6 * piers["design_resistance_mn"].where(is_pier)
+    has_ship = _has_design_ship(risk).loc[piers.index] & is_pier
     tonnages = {}
     for column, force in (("design_vessel_dwt_t", design_force), ("resisted_dwt_t", 1e6 * piers["resistance_mn"])):
         tonnages[column] = np.where(has_ship, model.deadweight_for_force(force, speed, formula) / 1000, np.nan)
     if impact["ch"].notna().any():
         ch = impact.groupby("pier")["ch"].max().loc[piers.index]
         barge_force = design_force / study.method.barge.force_factor
-        tonnages["design_tow_t"] = model.barge_mass_for_force(barge_force, speed, ch) / 1000
+        width_ratio = barge_width_ratio(study.method.barge.width_m or np.nan)
+        tonnages["design_tow_t"] = model.barge_mass_for_force(barge_force, speed, ch, width_ratio) / 1000
     return piers.assign(**tonnages)
 
 
@@ -65,10 +69,15 @@ def _report_far_piers(run: Run[BridgeStudy], far: pd.DataFrame) -> None:
     """Say which piers take no share of the limit, and warn if their AF uses a noticeable part of it."""
     if far.empty:
         return
-    run.log.note(
-        f"Piers that take no share of the limit: {len(far):,}. They are over three ship lengths from every lane, or "
-        "have no preliminary risk. Method II gives them no design resistance. Their AF counts in the total."
-    )
+    reasons = {
+        "pier": "They are over three ship lengths from every lane",
+        "span": "No vessel within three ship lengths is known to be high enough to strike them",
+    }
+    for member, count in far["member"].value_counts().items():
+        run.log.note(
+            f"{member.title()}s that take no share of the limit: {count:,}. {reasons[member]}, or they have no "
+            "preliminary risk. Method II gives them no design resistance. Their AF counts in the total."
+        )
     part = far["af"].sum() / run.study.bridge.limit
     if part > 0.01:
         run.log.warn(

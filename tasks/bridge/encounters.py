@@ -23,7 +23,7 @@ def encounters(study: BridgeStudy, lanes: pd.DataFrame, vessels: pd.DataFrame, c
     risk = model.method_ii(site_of(study, lanes, means))
     risk = replace(risk, reach=class_reach(site_of(study, lanes, fleet), class_numbers))
 
-    shape = len(study.piers), len(lanes), len(class_ids)
+    shape = len(study.members), len(lanes), len(class_ids)
     pier, lane, number = np.indices(shape).reshape(3, -1)
     may_use_lane = np.isnan(means.lane[number]) | (means.lane[number] == lane)
     pier, lane, number = pier[may_use_lane], lane[may_use_lane], number[may_use_lane]

@@ -44,14 +44,14 @@ def aberrancy(run: Run[BridgeStudy], lanes: pd.DataFrame, classes: pd.DataFrame)
 def geometry(run: Run[BridgeStudy], lanes: pd.DataFrame, vessels: pd.DataFrame, classes: pd.DataFrame) -> pd.DataFrame:
     """Return PG and PF: the probabilities that an aberrant vessel is on course for a pier, and gets through to it."""
     study = run.study
-    run.check_row_limit(len(study.piers) * len(lanes) * len(classes), "piers times lanes times classes", "piers")
+    run.check_row_limit(len(study.members) * len(lanes) * len(classes), "piers times lanes times classes", "piers")
     site = site_of(study, lanes, fleet_of(study, lanes, vessels[:1]))
     for pier, lane in np.argwhere(is_inside_a_lane(site)):
         names = quoted(study.piers[pier].name), quoted(study.lanes[lane].name)
         run.log.warn(f"pier {names[0]} stands inside lane {names[1]}. Check their positions.")
     if any(pier.dolphin or pier.dolphins for pier in study.piers):
         run.log.mark_default_used(When.DOLPHINS)
-    if any(study.depth_at(pier) is not None for pier in study.piers):
+    if any(study.depth_at(pier) is not None for pier in study.members):
         run.log.mark_default_used(When.DEPTH)
         unknown = int(vessels["draught_m"].isna().sum())
         if study.method.depth_limits_access and unknown:

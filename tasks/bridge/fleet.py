@@ -9,6 +9,7 @@ import pandas as pd
 from searoom.models.arrays import Floats, Ints, floats
 from searoom.models.bridge.classes import group_equal, size_band, weighted_means
 from searoom.models.bridge.fleet import lowest_speed_limit
+from searoom.readers.traffic import HEIGHTS
 from searoom.studies.bridge import BridgeStudy
 
 
@@ -53,6 +54,10 @@ class Fleet:
     """The share of the transits that is known to go toward +y."""
     backward_share: Floats
     """The share of the transits that is known to go toward -y."""
+    bow_height_m: Floats
+    """A height that is not known is 0, so that no mean lends one vessel the height of another."""
+    deckhouse_height_m: Floats
+    air_draught_m: Floats
 
     def __len__(self) -> int:
         return len(self.transits)
@@ -69,9 +74,10 @@ class Fleet:
         return Fleet(**means | {"transits": floats(np.bincount(groups, self.transits))})
 
     def at_class_means(self, classes: Ints) -> "Fleet":
-        """Return every vessel as its class's mean vessel. Its transits, lane and reach stay its own."""
+        """Return every vessel as its class's mean vessel. Its transits, lane, heights and reach stay its own."""
         means = self.means(classes).take(classes)
-        return replace(means, transits=self.transits, lane=self.lane, least_draught_m=self.least_draught_m)
+        own = {name: getattr(self, name) for name in ("transits", "lane", "least_draught_m", *HEIGHTS)}
+        return replace(means, **own)
 
     def groups(self, apart: Sequence[Floats] = (), step: float = 0) -> Ints:
         """Return a group number for each entry. Equal vessels that also agree in `apart` share a number.
@@ -123,4 +129,5 @@ def fleet_of(study: BridgeStudy, lanes: pd.DataFrame, vessels: pd.DataFrame, siz
         lane=lane,
         forward_share=floats(vessels["toward"] == "+y"),
         backward_share=floats(vessels["toward"] == "-y"),
+        **{name: np.nan_to_num(column(name)) if study.spans else np.zeros(len(vessels)) for name in HEIGHTS},
     )

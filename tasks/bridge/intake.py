@@ -27,10 +27,10 @@ def record_pier_table(run: Run[BridgeStudy]) -> None:
     run.accept_dataset(dataset, *validate_piers(dataset))
 
 
-@stage("ingest", reads=["traffic"])
+@stage("ingest", reads=["traffic", "spans.name"])
 def ingest(run: Run[BridgeStudy]) -> Dataset:
     """Read the traffic files."""
-    return read_traffic(run.files("traffic.files"), run.study.traffic)
+    return read_traffic(run.files("traffic.files"), run.study.traffic, with_heights=bool(run.study.spans))
 
 
 @stage("validate", reads=["traffic", "lanes.name"], changes_arguments=True)

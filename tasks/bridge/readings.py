@@ -17,6 +17,8 @@ from searoom.models.arrays import Bools, Floats, floats
 from searoom.models.bridge import deadweight_from_length
 from searoom.models.bridge.fleet import INCHEON, vessel_at_quantile
 from searoom.models.bridge.sizes import BALLAST_DRAUGHT
+from searoom.models.bridge.spans import Heights, high_estimate
+from searoom.readers.traffic import HEIGHTS
 from searoom.tasks.bridge.fleet import tonnes_of
 from searoom.tasks.bridge.scenario import Scenario
 from searoom.units import FOOT
@@ -93,6 +95,13 @@ def with_resized(scenario: Scenario, which: Bools, **values: Any) -> Scenario:
     return with_columns(scenario, **columns)
 
 
+def high_heights(vessels: pd.DataFrame) -> dict[str, Floats]:
+    """Return the columns of the vessels' heights, with a plausibly high value for each height that is not known."""
+    known = Heights(*floats(vessels.reindex(columns=HEIGHTS)).T)
+    heights = high_estimate(known, vessels["size_loa_m"], vessels["vessel_type"] == "barge")
+    return dict(zip(HEIGHTS, heights, strict=True))
+
+
 def more_traffic(factor: float) -> Reading:
     """Return the reading that multiplies every vessel's transits."""
     return lambda scenario: with_columns(scenario, n_per_year=factor * scenario.vessels["n_per_year"])
@@ -101,7 +110,7 @@ def more_traffic(factor: float) -> Reading:
 def more_vessels(added: pd.DataFrame) -> Reading:
     """Return the reading that adds vessels. Each has a `vessel_type` and an `n_per_year`, and perhaps sizes.
 
-    A vessel with no tonnage is as large as a large vessel of the known traffic.
+    A vessel with no tonnage is as large as a large vessel of the known traffic. Every added vessel is plausibly high.
     """
 
     def reading(scenario: Scenario) -> Scenario:
@@ -117,6 +126,7 @@ def more_vessels(added: pd.DataFrame) -> Reading:
             size = rows[dimension] = rows[dimension].where(rows[dimension].notna(), fit(1000 * tonnes))
             rows[f"size_{dimension}"] = rows[f"class_{dimension}"] = size
         rows = rows.assign(class_id=vessels["class_id"].max() + 1 + rows.index, estimated=True, tonnage_from="added")
+        rows = rows.assign(**high_heights(rows))
         may_pass = tonnes <= (scenario.study.restrictions.largest_dwt_t or np.inf)
         return replace(scenario, vessels=pd.concat([vessels, rows[may_pass]], ignore_index=True))
 

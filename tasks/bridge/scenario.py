@@ -53,7 +53,7 @@ class Scenario:
     @cached_property
     def groups(self) -> Ints:
         """The index in `site` of the vessel of each row of `vessels`."""
-        if len(self.study.piers) * len(self.lanes) <= FEW_CROSSINGS:
+        if len(self.study.members) * len(self.lanes) <= FEW_CROSSINGS:
             return np.arange(len(self.vessels))
         return self.fleet.groups()
 
@@ -90,6 +90,6 @@ class Scenario:
         """Yield for each pier the collisions a year and the AF of each row of `vessels`."""
         totals = np.bincount(self.groups, self.fleet.transits)[self.groups]
         share = np.divide(self.fleet.transits, totals, out=np.zeros(len(totals)), where=totals > 0)
-        for (collisions, force), pier in zip(impacts_by_pier(self.site), self.study.piers, strict=True):
+        for (collisions, force), pier in zip(impacts_by_pier(self.site), self.study.members, strict=True):
             af = collapse_frequency(collisions, model.collapse_probability(1e6 * (pier.resistance_mn or np.nan), force))
             yield share * collisions.sum(axis=0)[self.groups], share * af.sum(axis=0)[self.groups]

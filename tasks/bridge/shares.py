@@ -23,7 +23,7 @@ def preliminary_risks(scenario: Scenario) -> Floats:
 
 def share_the_limit(run: Run[BridgeStudy], scenario: Scenario) -> Floats:
     """Return each pier's share. A pier that is given none and is far from every lane has a share of 0."""
-    bridge, piers = run.study.bridge, run.study.piers
+    bridge, piers = run.study.bridge, run.study.members
     given = floats(pier_setting(run.study, "risk_share"))
     if not np.isnan(given).any():
         return given
@@ -57,7 +57,7 @@ def share_the_limit(run: Run[BridgeStudy], scenario: Scenario) -> Floats:
 
 def _names(run: Run[BridgeStudy], which: Bools) -> str:
     """Return the names of some piers, for a message."""
-    names = [quoted(pier.name) for pier, is_named in zip(run.study.piers, which, strict=True) if is_named]
+    names = [quoted(pier.name) for pier, is_named in zip(run.study.members, which, strict=True) if is_named]
     if len(names) > 5:
         return f"{', '.join(names[:5])} and {len(names) - 5:,} more piers"
     return ", ".join(names)

@@ -33,13 +33,16 @@ def own_values(study: BridgeStudy, lanes: pd.DataFrame) -> dict[str, Floats]:
         "method": [study.method],
         "method.barge": [study.method.barge],
         "piers": [*study.piers],
+        "spans": [*study.spans],
         "piers.dolphin": [pier.dolphin for pier in study.piers],
     }
     values = {f"lanes.{name}": floats(lanes[name].to_numpy())[:, None] for name in SAMPLED["lanes"].split()}
     for table, entries in sections.items():
         for name in SAMPLED[table].split():
-            values[f"{table}.{name}"] = np.array([[getattr(entry, name, None)] for entry in entries], dtype=float)
-    for key in ("lanes.sigma_loa", "piers.protection_factor"):
+            values[f"{table}.{name}"] = np.array([getattr(entry, name, None) for entry in entries], dtype=float)[
+                :, None
+            ]
+    for key in ("lanes.sigma_loa", "piers.protection_factor", "spans.protection_factor"):
         values[key] = np.where(np.isnan(values[key]), 1, values[key])
     return values | dict.fromkeys((PA_FACTOR, COUNT_FACTOR, TONNAGE_FACTOR), np.ones((1, 1)))
 
@@ -78,8 +81,14 @@ def site_of(study: BridgeStudy, lanes: pd.DataFrame, fleet: Fleet, values: Value
         depth_limits_access=method.depth_limits_access,
         dolphin_beam_factor=method.dolphin_beam_factor,
         dolphin_spread=math.radians(method.dolphin_spread_deg),
+        barge_width=method.barge.width_m or math.nan,
+        deckhouse_factor=math.nan if method.deckhouse_factor is None else method.deckhouse_factor,
+        mast_factor=method.mast_factor,
     )
-    return model.Site(_piers(study, values), _lanes(lanes, values), _vessels(study, fleet, values), coefficients)
+    piers = _piers(study, values)
+    if study.spans:
+        piers = piers.followed_by(_spans(study, values))
+    return model.Site(piers, _lanes(lanes, values), _vessels(study, fleet, values), coefficients)
 
 
 def _piers(study: BridgeStudy, values: Values) -> model.Piers:
@@ -112,6 +121,24 @@ def _piers(study: BridgeStudy, values: Values) -> model.Piers:
         dolphin_resistance=1e6 * values["piers.dolphin.resistance_mn"],
         outlines=outlines if any(pier.outline_m for pier in piers) else (),
         dolphins=dolphins if any(dolphins) else (),
+    )
+
+
+def _spans(study: BridgeStudy, values: Values) -> model.Piers:
+    """Return the spans. The outline of each is the straight line between its ends."""
+    line = study.bridge.line
+    ends = floats([span.ends(line, study.piers) for span in study.spans])
+    centres = ends.mean(axis=1)
+    return model.Piers(
+        x=centres[:, 0],
+        y=centres[:, 1],
+        width=np.ptp(ends[:, :, 0], axis=1),
+        resistance=1e6 * values["spans.resistance_mn"],
+        depth=values["spans.water_depth_m"],
+        protection_factor=values["spans.protection_factor"],
+        clearance=values["spans.clearance_m"],
+        structure_depth=np.array([span.structure_depth_m for span in study.spans], dtype=float),
+        outlines=list(ends - centres[:, None]),
     )
 
 
@@ -151,4 +178,7 @@ def _vessels(study: BridgeStudy, fleet: Fleet, values: Values) -> model.Vessels:
         lane=fleet.lane,
         forward_share=fleet.forward_share,
         backward_share=fleet.backward_share,
+        bow_height=fleet.bow_height_m,
+        deckhouse_height=fleet.deckhouse_height_m,
+        air_draught=fleet.air_draught_m,
     )

@@ -8,7 +8,7 @@ HOSTILE = "<img src=x>$_$인천</svg>"
 def test_the_report_shows_the_papers_working(tmp_path):
     with opened(published(write_study(tmp_path), out=tmp_path).report) as page:
         text = page.inner_text("body")
-        assert page.locator("svg").count() == 3
+        assert page.locator("svg").count() == 4
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     # From Tables 3, 4 and 9.
     for words in ("Limit exceeded", "215.28 MN", "121,610 DWT", "23,225", "202.8", "4.698", "0.291"):
@@ -45,7 +45,7 @@ def test_the_ais_sections(tmp_path):
     study = write_ais(tmp_path, *files, changes={"traffic.skip_bad_files": True, "traffic.observed_speeds": True})
     with opened(published(study, out=tmp_path).report) as page:
         text = page.inner_text("body")
-        assert page.locator("svg").count() == 7
+        assert page.locator("svg").count() == 8
     for words in (
         HOSTILE,
         "2023-03-02 to 2023-03-03",

@@ -114,6 +114,8 @@ def _assess(data: StoredRun, settings: StoredRun) -> tuple[pd.DataFrame, pd.Data
     traffic, study = conform(TRAFFIC, data.table("traffic")), settings.study
     if not traffic["lane"].dropna().isin([lane.name for lane in study.lanes]).all():
         return None
+    if study.spans and not data.study.spans:
+        return None  # A study without spans does not read the vessels' heights.
     as_read = study.traffic.model_copy(update={"format": data.study.traffic.format})
     run = data.new_run(study.model_copy(update={"traffic": as_read}))
     try:

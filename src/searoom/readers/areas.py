@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -46,27 +46,38 @@ class Area:
     shape: shapely.Polygon | shapely.LineString
     depth_m: float | None
     """The depth that the feature states. It is negative for ground that dries."""
+    has_unread_depth: bool = False
+    """Whether a feature that is only drawn seems to state a depth, which cannot be understood."""
 
 
-def read_areas(file: InputFile, line: BridgeLine | None, *, with_lines: bool = False) -> list[Area]:
+def read_areas(
+    file: InputFile, line: BridgeLine | None, *, with_lines: bool = False, only_drawn: bool = False
+) -> list[Area]:
     """Return the polygons of a GeoJSON file and, `with_lines`, its lines. Any other geometry is refused.
 
     The coordinates are longitude and latitude, unless the file names another system. A bridge without coordinates
     has only its plan, so the file's numbers are then x and y in m.
+
+    A file that is `only_drawn` changes no result, so less is asked of it. Its lines are read, its points and its
+    features without a geometry are passed over, a doubtful depth is left unread, and a faulty outline is repaired.
     """
     try:
         content = read_unpacked(file.path)
         if len(content) > MOST_AREA_BYTES:
             raise UnreadableError(f"it is over {MOST_AREA_BYTES / 1e6:g} MB. Cut it down to the bridge's surroundings.")
         document, features = features_of(decode(content, None)[0])
-        areas = [area for number, each in enumerate(features, 1) for area in _areas_of(each, number, with_lines)]
+        areas: list[Area] = []
+        for number, feature in enumerate(features, 1):
+            areas += _drawn_areas_of(feature, number) if only_drawn else _areas_of(feature, number, with_lines)
+        if not areas:
+            raise UnreadableError("it has no polygon and no line.")
         return _in_plan(areas, document.get("crs"), line)
     except UnreadableError as error:
         raise StudyError(Finding(str(error), file.name, key=f"feature {error.row}" if error.row else None)) from None
 
 
-def _areas_of(feature: Any, number: int, with_lines: bool) -> Iterator[Area]:
-    """Yield the polygons and lines of one feature, in the file's own coordinates."""
+def _parts_of(feature: Any, number: int) -> list[shapely.Geometry]:
+    """Return the single geometries of one feature, in the file's own coordinates."""
     if not isinstance(feature, dict) or not isinstance(feature.get("properties") or {}, dict):
         raise UnreadableError("this is not a GeoJSON feature with properties.", number)
     try:
@@ -75,6 +86,27 @@ def _areas_of(feature: Any, number: int, with_lines: bool) -> Iterator[Area]:
         raise UnreadableError("its geometry is missing, or its coordinates do not suit its type.", number) from None
     if not len(parts) or shapely.is_empty(parts).any() or not (np.abs(shapely.get_coordinates(parts)) < 1e9).all():
         raise UnreadableError("its geometry is empty, or has a coordinate that is not a plain number.", number)
+    return list(parts)
+
+
+def _drawn_areas_of(feature: Any, number: int) -> Iterator[Area]:
+    """Yield the polygons and lines of a feature that is only drawn."""
+    if isinstance(feature, dict) and feature.get("geometry", {}) is None:
+        return
+    parts = _parts_of(feature, number)
+    try:
+        depth, is_unread = _depth_of(feature.get("properties") or {}, number), False
+    except UnreadableError:
+        depth, is_unread = None, True
+    for part in parts:
+        if isinstance(part, shapely.Polygon | shapely.LineString):
+            repaired = shapely.get_parts(shapely.get_parts(shapely.make_valid(part)))
+            yield from (Area(number, each, depth, is_unread) for each in repaired if type(each) is type(part))
+
+
+def _areas_of(feature: Any, number: int, with_lines: bool) -> Iterator[Area]:
+    """Yield the polygons and lines of one feature, in the file's own coordinates."""
+    parts = _parts_of(feature, number)
     depth = _depth_of(feature.get("properties") or {}, number)
     for part in parts:
         if not (isinstance(part, shapely.Polygon) or (with_lines and isinstance(part, shapely.LineString))):
@@ -123,7 +155,7 @@ def _in_plan(areas: list[Area], crs: Any, line: BridgeLine | None) -> list[Area]
         # A long straight edge may pass a corner on another side once it is projected. That is no fault of the file.
         if isinstance(shape, shapely.Polygon) and not area.shape.is_valid:
             raise UnreadableError(f"its outline {polygon_fault(shape) or polygon_fault(area.shape)}", area.feature)
-    return [Area(area.feature, shape, area.depth_m) for area, shape in zip(areas, shapes, strict=True)]
+    return [replace(area, shape=shape) for area, shape in zip(areas, shapes, strict=True)]
 
 
 def _refuse_far_away(points: Floats) -> None:

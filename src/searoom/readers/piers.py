@@ -33,6 +33,7 @@ _SYNONYMS = {
     "width_m": "pier width, 폭",
     "length_m": "pier length",
     "resistance_mn": "lateral resistance, ultimate lateral resistance, lateral capacity, capacity",
+    "resistance_basis": "basis, basis of resistance, capacity basis",
     "water_depth_m": "수심",
 }
 """The other headers by which a column is recognised."""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from searoom.inputs.file import InputFile
 from searoom.messages.findings import Caveat, Finding, counted, quoted
@@ -56,6 +57,9 @@ VESSEL_FIELDS = (
     Field("loa_m", "number", "length, length overall, ship length, vessel length, 전장, 길이, 선박길이, 총길이"),
     Field("beam_m", "number", "breadth, width, bm, ship width, vessel width, 선폭, 폭, 너비, 선박폭, 전폭"),
     Field("draught_m", "number", "draft, loaded draught, loaded draft, 흘수, 만재흘수"),
+    Field("bow_height_m", "number", "height of bow, 선수높이", needs_unit=True),
+    Field("deckhouse_height_m", "number", "deck house height, height of deckhouse", needs_unit=True),
+    Field("air_draught_m", "number", "air draft, mast height, height above water, 수면상높이", needs_unit=True),
     Field("displacement_t", "number", "tow displacement, loaded displacement, 배수량, 배수톤수", in_thousands=True),
     Field("vessel_type", "text", "type, ship type, 선종, 선박용도, 선박종류", gist=_is_barge),
     Field(
@@ -141,6 +145,8 @@ CALLS = TableSpec(
     settings_key="traffic",
 )
 
+HEIGHTS = ["bow_height_m", "deckhouse_height_m", "air_draught_m"]
+"""A vessel's heights above the water, from the lowest to the highest."""
 SIZES = ["dwt_t", "gt", "displacement_t", "loa_m"]
 
 NO_SIZE = "no tonnage or length, so the result leaves these calls out"
@@ -148,9 +154,18 @@ MOST_SIZELESS = 0.05
 """At most this fraction of the calls may be set aside for having no size. With more, each such call is an error."""
 
 
-def read_traffic(files: Sequence[InputFile], settings: Traffic) -> Dataset:
+def without_heights(spec: TableSpec) -> TableSpec:
+    """Return a kind of table whose heights are not read. A study without spans is not refused for their faults."""
+    required = tuple(tuple(name for name in group if name not in HEIGHTS) for group in spec.required)
+    return replace(spec, fields=tuple(item for item in spec.fields if item.name not in HEIGHTS), required=required)
+
+
+def read_traffic(files: Sequence[InputFile], settings: Traffic, with_heights: bool = False) -> Dataset:
     """Return one row for each class or call that counts, with `vessel_type` as `ship` or `barge`."""
-    dataset = read_tables(files, CALLS if settings.format == "calls" else CLASSES, settings, wanted=settings.filter)
+    spec = CALLS if settings.format == "calls" else CLASSES
+    dataset = read_tables(files, spec if with_heights else without_heights(spec), settings, wanted=settings.filter)
+    if not with_heights:
+        dataset.frame[HEIGHTS] = float("nan")
     kinds = dataset.frame["vessel_type"]
     barges = [kind for kind in kinds.dropna().unique() if _is_barge(kind)]
     dataset.frame["stated_type"] = kinds
@@ -243,7 +258,7 @@ def _set_aside_sizeless(dataset: Dataset) -> None:
     zero.
     """
     frame = dataset.frame
-    sizes = [*SIZES, "beam_m", "draught_m"]
+    sizes = [*SIZES, "beam_m", "draught_m", *HEIGHTS]
     if zeros := int((frame[sizes] == 0).sum().sum()):
         frame[sizes] = frame[sizes].mask(frame[sizes] == 0)
         dataset.notes.append(f"{counted(zeros, 'size')} of 0 in the calls read as unknown.")

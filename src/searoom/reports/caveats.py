@@ -43,7 +43,7 @@ def _outcome(row: Any, headline: Headline) -> str:
             return "A pass cannot be shown under the adverse reading."
         return "The study passes under the adverse reading."
     # A failure must never be shown as a utilisation of 1.
-    shown = number(row.utilisation, ".2up" if row.changes_verdict else "3s")
+    shown = number(row.utilisation, ".2up" if row.changes_verdict and row.utilisation < 10 else "3s")
     ending = "fails" if row.changes_verdict else "still passes"
     return f"The utilisation would be {shown}, and the study {ending}."
 

@@ -88,7 +88,7 @@ def _range_in_words(varied: VariedFigure, variants: int) -> str:
     span = [f"{row.text} in {quoted(row.variant)}" for row in ends.itertuples()]
     if len(span) == 1:
         span.insert(0, f"{varied.figure.text} in the study")
-    name = varied.name[0].lower() + varied.name[1:]
+    name = varied.name if varied.name[:2].isupper() else varied.name[0].lower() + varied.name[1:]
     text = f"The figure for {name} goes from {' to '.join(span)}"
     return f"{text} over the {variants} variants" if variants > 1 else text
 

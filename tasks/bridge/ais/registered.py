@@ -8,6 +8,7 @@ from searoom.models import bridge as model
 from searoom.models.bridge.sizes import HEAVIEST_TUG, LONGEST_TUG
 from searoom.readers.ais.register import REGISTERED, read_register, row_of_any
 from searoom.readers.table.reader import NO_BEARING
+from searoom.readers.traffic import HEIGHTS
 from searoom.studies.bridge import BridgeStudy
 from searoom.studies.when import When
 from searoom.tasks.run import Run
@@ -25,10 +26,11 @@ def register_of(run: Run[BridgeStudy], crossings: pd.DataFrame) -> pd.DataFrame 
     if not settings:
         return None
     files = run.files("traffic.vessel_register.files")
-    dataset = read_register(files, settings)
+    dataset = read_register(files, settings, with_heights=bool(run.study.spans))
     validation, findings = validate_register(dataset)
     if faults := [each for each in (*dataset.findings, *findings) if each.severity == "error" and each.row]:
-        dataset = read_register(files, settings, row_of_any(set(crossings["mmsi"]), set(crossings["imo"].dropna())))
+        crosses = row_of_any(set(crossings["mmsi"]), set(crossings["imo"].dropna()))
+        dataset = read_register(files, settings, crosses, with_heights=bool(run.study.spans))
         validation, findings = validate_register(dataset)
         if unread := int((dataset.set_aside["reason"] == NO_BEARING).sum()):
             cause = (
@@ -54,6 +56,7 @@ def with_register(run: Run[BridgeStudy], frame: pd.DataFrame, register: pd.DataF
 
     for name in REGISTERED:
         frame[name] = entries[name].fillna(frame[name])
+    frame[HEIGHTS] = entries[HEIGHTS]
     has_length = entries["loa_m"].notna()
     frame["size_age_s"], frame["rival_loa_m"] = (
         frame["size_age_s"].mask(has_length, 0),

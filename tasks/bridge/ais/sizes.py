@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from searoom.data.tonnage import BLOCK_COEFFICIENTS
 from searoom.models.bridge import sizes, tonnage
 from searoom.models.tracks.identity import FACTORY_SETTINGS
+from searoom.readers.traffic import HEIGHTS
 from searoom.studies.bridge import BridgeStudy
 from searoom.studies.when import When
 from searoom.tasks.bridge.ais.registered import with_register
@@ -25,7 +26,7 @@ def with_known_sizes(run: Run[BridgeStudy], crossings: pd.DataFrame, register: p
 
     `size_loa_m` and `size_beam_m` are the size that is used, whether or not it was reported.
     """
-    unknown = dict.fromkeys([*DEADWEIGHTS, *DISPLACEMENTS, "gt", "tug_displacement_t"], np.nan)
+    unknown = dict.fromkeys([*DEADWEIGHTS, *DISPLACEMENTS, *HEIGHTS, "gt", "tug_displacement_t"], np.nan)
     frame = crossings.assign(**unknown, tonnage_from=None, from_gross_tonnage=False, is_typed=False)
     # A set with a factory's MMSI may have the factory's size too. That size serves only for the high bound.
     is_factory = frame["mmsi"].isin(FACTORY_SETTINGS)

@@ -9,6 +9,7 @@ from searoom.messages.findings import Caveat, StudyError, counted
 from searoom.models.bridge.evidence import missing_record_factor
 from searoom.models.tracks.legs import Outcome
 from searoom.readers.ais import tally
+from searoom.readers.traffic import HEIGHTS
 from searoom.store.schemas.ais import DATA_QUALITY, REJECTED_CROSSINGS, TRANSITS
 from searoom.store.schemas.bridge import TRAFFIC
 from searoom.studies.bridge import BridgeStudy
@@ -34,7 +35,7 @@ OUTSIDE = "outside the period"
 _VALUES = {"speed_knots": "speeds", "loa_m": "lengths", "beam_m": "beams", "draught_m": "draughts"}
 
 
-@stage("validate", reads=["traffic", "bridge.start", "bridge.end"])
+@stage("validate", reads=["traffic", "bridge.start", "bridge.end", "spans.name"])
 def validate_ais(run: Run[BridgeStudy], ais: AisExtracts, found: pd.DataFrame, days: pd.DataFrame) -> pd.DataFrame:
     """Return the traffic: one row for each transit that counts, with its tonnage and its weight in a yearly number."""
     _check_files(run, ais.files)
@@ -76,7 +77,7 @@ def _as_traffic(transits: pd.DataFrame, years: float) -> pd.DataFrame:
     identity = ["transit_id", "file", "name", "vessel_type"]
     tonnage = ["gt", "dwt_t", "displacement_t", "tonnage_high_t", "tonnage_from", "estimated"]
     draughts = ["draught_m", "ballast_draught_m", "ballast_share"]
-    return transits[[*identity, *tonnage, *draughts, "direction", "position_m", "skew_deg"]].assign(
+    return transits[[*identity, *tonnage, *draughts, *HEIGHTS, "direction", "position_m", "skew_deg"]].assign(
         time=transits["time"].dt.tz_localize(None),
         loa_m=transits["size_loa_m"],
         beam_m=transits["size_beam_m"],

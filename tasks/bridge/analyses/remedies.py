@@ -18,7 +18,7 @@ from searoom.models.arrays import Floats, floats
 from searoom.models.bridge.design import meets, remedial_allowances, three_figures_down
 from searoom.models.bridge.method import lane_use, transit_speed
 from searoom.reports.formats import number, scientific
-from searoom.store.schemas.bridge_analyses import REMEDIES
+from searoom.store.schemas.bridge_analyses import REMEDIES, REMEDY_PIERS
 from searoom.studies.bridge import BridgeStudy
 from searoom.studies.variants import as_toml, varied
 from searoom.studies.when import When
@@ -58,14 +58,18 @@ def remedies(
     """Return the remedies: stronger piers, protected piers, slower ships, or smaller ones."""
     run.log.mark_default_used(When.REMEDIES)
     trials, rows = RemedyTrials(run, traffic, Scenario(run.study, lanes, vessels)), []
+    by_pier = []
     for remedy in (*_for_piers(trials, piers), *_speed_limits(trials), _largest_vessel(trials)):
         outcome: Row = {"works": False}
         if remedy.settings is not None:
             works, af = trials.recompute(remedy.settings)
-            outcome = {"works": works, "af": af, "settings": as_toml(remedy.settings)}
+            outcome = {"works": works, "af": af.sum(), "settings": as_toml(remedy.settings)}
+            above = remedy.rows[0].get("above_dwt_t")
+            by_pier.append(af.reset_index().assign(remedy=remedy.name, above_dwt_t=above))
             if not works:
                 outcome["remark"] = "The bridge still fails when the study is computed again with this remedy."
         rows += [{"remedy": remedy.name} | row | outcome for row in remedy.rows]
+    run.add_table(REMEDY_PIERS, pd.concat(by_pier))
     return run.add_table(REMEDIES, pd.DataFrame(rows))
 
 
@@ -91,13 +95,15 @@ class RemedyTrials:
             return self.vessel_by_vessel(settings).passes
         return self.recompute(settings)[0]
 
-    def recompute(self, settings: Settings) -> tuple[bool, float]:
-        """Return whether the bridge passes, and its AF, as a whole run from the validated traffic gives them."""
+    def recompute(self, settings: Settings) -> "tuple[bool, pd.Series[float]]":
+        """Return whether the bridge passes, and each pier's AF, as a whole run from the traffic gives them."""
         study = varied(self.study, settings)
         lanes, vessels, classes, pier_needs = conversion(self._run.trial(study), self._traffic)
-        by_class = encounters(study, lanes, vessels, classes).groupby("pier")["af"].sum().loc[pier_needs.index]
+        by_class = (
+            encounters(study, lanes, vessels, classes).groupby("pier")["af"].sum(min_count=1).loc[pier_needs.index]
+        )
         both = np.column_stack([by_class, pier_needs["af_by_vessel"]])
-        return bool(model.passes(both, study.bridge.limit, study.binding_shares()).all()), float(by_class.sum())
+        return bool(model.passes(both, study.bridge.limit, study.binding_shares()).all()), by_class
 
     def share_above(self, size: float) -> float:
         """Return the fraction of the transits that are made by vessels heavier than this tonnage."""
@@ -129,19 +135,20 @@ def _for_piers(trials: RemedyTrials, piers: pd.DataFrame) -> Iterator[Remedy]:
     # A pier that may have no AF at all must resist every force.
     least = np.maximum(allowances, np.finfo(float).tiny)
     needed = np.max([basis.design_resistances(least) for basis in bases], axis=0)[over]
-    yield _by_pier("resistance", "resistance_mn", names, np.ceil(needed / 1e4) / 100)
+    yield _by_pier(study, "resistance", "resistance_mn", names, np.ceil(needed / 1e4) / 100)
 
-    bare = varied(study, {"piers.*.protection_factor": 1.0})
+    lists = ("piers", "spans") if study.spans else ("piers",)
+    bare = varied(study, {f"{members}.*.protection_factor": 1.0 for members in lists})
     unprotected = np.max([replace(basis, study=bare).af for basis in bases], axis=0)[over]
     factors = [three_figures_down(min(factor, 1)) for factor in allowances[over] / unprotected]
-    yield _by_pier("protection", "protection_factor", names, floats(factors))
+    yield _by_pier(study, "protection", "protection_factor", names, floats(factors))
 
 
-def _by_pier(name: str, key: str, piers: Any, values: Floats) -> Remedy:
+def _by_pier(study: BridgeStudy, name: str, key: str, piers: Any, values: Floats) -> Remedy:
     """Return the remedy that gives each of these piers a new value of the setting `key`."""
     pairs = list(zip(piers, map(float, values), strict=True))
     rows = [{"pier": pier, key: value} for pier, value in pairs]
-    return Remedy(name, rows, {f"piers.{pier}.{key}": value for pier, value in pairs})
+    return Remedy(name, rows, {f"{study.path_of(pier)}.{key}": value for pier, value in pairs})
 
 
 def _speed_limit(trials: RemedyTrials, above: float) -> Remedy:
@@ -154,7 +161,7 @@ def _speed_limit(trials: RemedyTrials, above: float) -> Remedy:
     passing = bisect_left(speeds, True, key=lambda speed: not trials.passes(with_speed_limit(study, speed, above)))
     row: Row = {"above_dwt_t": above or None}
     if not passing:
-        af = scientific(np.nansum(trials.vessel_by_vessel(with_speed_limit(study, speeds[0], above)).af))
+        af = scientific(np.nansum(trials.vessel_by_vessel(with_speed_limit(study, speeds[0], above)).af), 3)
         remark = f"Even at the minimum speed, {number(slowest, 'g')} knots, the bridge fails, with an AF of {af}."
         return Remedy(name, [row | {"remark": remark}])
     speed, steerage = speeds[passing - 1], study.analysis.steerage_speed_knots
@@ -194,7 +201,7 @@ def _largest_vessel(trials: RemedyTrials) -> Remedy:
     key = "restrictions.largest_dwt_t"
     passing = bisect_left(trials.sizes, True, key=lambda size: not trials.passes({key: size}))
     if not passing:
-        remark = f"Even the smallest vessels, of {number(trials.sizes[0], '.0f')} t, fail the bridge by themselves."
+        remark = f"Even the smallest vessels, of {number(trials.sizes[0], '3s')} t, fail the bridge by themselves."
         return Remedy("largest vessel", [{"remark": remark}])
     size = trials.sizes[passing - 1]
     return Remedy("largest vessel", [{"largest_dwt_t": size, "share_affected": trials.share_above(size)}], {key: size})

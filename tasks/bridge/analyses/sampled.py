@@ -30,13 +30,13 @@ class SampledBridge:
         """The study's own value of each setting, with NaN where it gives none."""
         fleet, classes = scenario.fleet, floats(scenario.class_numbers)
         is_doubtful = floats(vessels["estimated"] | (vessels["tonnage_from"] == "gross tonnage"))
-        has_depth = any(self.study.depth_at(pier) is not None for pier in self.study.piers)
+        has_depth = any(self.study.depth_at(pier) is not None for pier in self.study.members)
         samples_depth = any("water_depth" in each.path for each in getattr(self.study.uncertainty, "inputs", ()))
         if not (has_depth or samples_depth):
             fleet = replace(fleet, least_draught_m=np.zeros(len(fleet)), draught_m=np.full(len(fleet), np.nan))
         for step in STEPS:
             groups = fleet.groups([classes, is_doubtful], step)
-            if samples * len(self.study.piers) * len(self._lanes) * (groups.max() + 1) <= AFFORDABLE_ENCOUNTERS:
+            if samples * len(self.study.members) * len(self._lanes) * (groups.max() + 1) <= AFFORDABLE_ENCOUNTERS:
                 break
         self.step = step if self.study.traffic.format != "classes" else 0
         self.fleet = fleet.means(groups)

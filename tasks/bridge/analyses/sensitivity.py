@@ -120,5 +120,7 @@ def _shares(run: Run[BridgeStudy], scenario: Scenario) -> Iterator[Case]:
             _left_out(run, name, "a pier has no replacement_cost, or no preliminary risk")
             continue
         shares = own_shares.sum() * model.risk_shares(np.full(len(names), np.nan), *weights)
-        settings = {f"piers.{pier}.risk_share": float(share) for pier, share in zip(names, shares, strict=True)}
+        settings = {
+            f"{run.study.path_of(pier)}.risk_share": float(share) for pier, share in zip(names, shares, strict=True)
+        }
         yield Case(name, "Risk shares", settings)

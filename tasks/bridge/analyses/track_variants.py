@@ -58,7 +58,9 @@ def _mid_channel(run: Run[BridgeStudy], lanes: pd.DataFrame) -> float:
     """Return the position of the channel's middle in m, as the study gives it or as the lanes imply it."""
     middle = run.study.analysis.midspan_m
     if middle is None:
-        middle = track_models.mid_channel(lanes["centre"], lanes["span"], pier_setting(run.study, "position_m"))
+        middle = track_models.mid_channel(
+            lanes["centre"], lanes["span"], pier_setting(run.study, "position_m").dropna()
+        )
     if not (lanes["centre"] - lanes["span"]).min() <= middle <= (lanes["centre"] + lanes["span"]).max():
         run.log.warn(
             f"analysis.midspan_m, {middle:,g} m, lies well outside the lanes. The variant with tracks inward "
@@ -70,7 +72,7 @@ def _mid_channel(run: Run[BridgeStudy], lanes: pd.DataFrame) -> float:
 
 def _most_exposed_position(run: Run[BridgeStudy]) -> float:
     """Return the position in m of the pier with the highest AF or, if no pier has any, with the most collisions."""
-    piers = run.tables["piers"].frame.set_index("pier")
+    piers = run.tables["piers"].frame.query("member == 'pier'").set_index("pier")
     measure = "af" if piers["af"].sum() > 0 else "collisions_per_year"
     return float(pier_setting(run.study, "position_m")[piers[measure].idxmax()])
 

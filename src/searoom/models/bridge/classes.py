@@ -118,10 +118,10 @@ def class_reach(site: Site, classes: Ints) -> Floats:
 
 
 def _reach_of_groups(site: Site, mean: GroupSums) -> Floats:
-    """Return the share of each group that floats at each pier. Piers of one depth are judged once."""
+    """Return the share of each group that floats at each pier. Piers of one depth and clearance are judged once."""
     piers, _, vessels, _ = site.shape
-    depths = np.broadcast_to(as_rows(site.piers.depth)[:, 0], piers)
-    _, first_piers, rows = np.unique(depths, return_index=True, return_inverse=True)
+    limits = [np.broadcast_to(as_rows(each)[:, 0], piers) for each in (site.piers.depth, site.piers.clearance)]
+    _, first_piers, rows = np.unique(group_equal(floats(limits)), return_index=True, return_inverse=True)
     shares = []
     for pier in first_piers:
         afloat = reach(replace(site, piers=site.piers.select(slice(pier, pier + 1))))

@@ -16,6 +16,7 @@ _ELASTIC_LIMIT = 0.34 * FOOT
 _ELASTIC_STIFFNESS = 4112 * KIP / FOOT
 _PLASTIC_FORCE = 1349 * KIP
 _PLASTIC_STIFFNESS = 110 * KIP / FOOT
+STANDARD_BARGE_WIDTH = 35 * FOOT
 
 
 def impact_speed(
@@ -92,22 +93,46 @@ def barge_energy(mass: ArrayLike, speed: ArrayLike, coefficient: ArrayLike) -> F
     return floats(positive(coefficient, "coefficient") * non_negative(mass, "mass") * floats(speed) ** 2 / 2)
 
 
-def barge_force(energy: ArrayLike) -> Floats:
+def barge_width_ratio(width: ArrayLike) -> Floats:
+    """Return RB †: the `width` of one barge in m over the 35 ft of the standard hopper barge, and at least 1.
+
+    This correction is in AASHTO's Guide Specification, and not in LRFD. RB is 1 where the width is NaN.
+
+    >>> barge_width_ratio([70 * FOOT, 26 * FOOT, np.nan]).round(6).tolist()
+    [2.0, 1.0, 1.0]
+    """
+    return floats(np.fmax(positive(width, "width") / STANDARD_BARGE_WIDTH, 1))
+
+
+def barge_crush(energy: ArrayLike, width_ratio: ArrayLike = 1.0) -> Floats:
+    """Return the depth † in m to which a barge's bow is crushed, from the collision `energy` in J (article 3.14.12).
+
+    With the energy KE in kip·ft and the `width_ratio` RB, the depth is 10.2 (√(1 + KE/5672) − 1)/RB ft.
+
+    >>> round(float(barge_crush(3 * 5672 * KIP * FOOT)) / FOOT, 6)
+    10.2
+    """
+    standard = _CRUSH_SCALE * (np.sqrt(1 + non_negative(energy, "energy") / _CRUSH_ENERGY) - 1)
+    return floats(standard / floats(width_ratio))
+
+
+def barge_force(energy: ArrayLike, width_ratio: ArrayLike = 1.0) -> Floats:
     """Return the impact force † of a barge in N, from the collision `energy` in J.
 
-    With the energy KE in kip·ft, the bow is crushed by a = 10.2 (√(1 + KE/5672) − 1) ft. The force is 4112 a kip if
-    a is below 0.34 ft, and otherwise 1349 + 110 a kip. At a = 10.2 ft:
+    With the bow crushed by a ft, as `barge_crush` gives it, the force is 4112 a kip if a is below 0.34 ft, and
+    otherwise 1349 + 110 a kip (article 3.14.11). That force is multiplied by the `width_ratio`. At a = 10.2 ft:
 
     >>> round(float(barge_force(3 * 5672 * KIP * FOOT)) / KIP)
     2471
     """
-    crush = _CRUSH_SCALE * (np.sqrt(1 + non_negative(energy, "energy") / _CRUSH_ENERGY) - 1)
-    return floats(
-        np.where(crush < _ELASTIC_LIMIT, _ELASTIC_STIFFNESS * crush, _PLASTIC_FORCE + _PLASTIC_STIFFNESS * crush)
-    )
+    crush = barge_crush(energy, width_ratio)
+    standard = np.where(crush < _ELASTIC_LIMIT, _ELASTIC_STIFFNESS * crush, _PLASTIC_FORCE + _PLASTIC_STIFFNESS * crush)
+    return floats(floats(width_ratio) * standard)
 
 
-def barge_mass_for_force(force: ArrayLike, speed: ArrayLike, coefficient: ArrayLike) -> Floats:
+def barge_mass_for_force(
+    force: ArrayLike, speed: ArrayLike, coefficient: ArrayLike, width_ratio: ArrayLike = 1.0
+) -> Floats:
     """Return the displacement in kg of the lightest tow that strikes with a `force` in N at a `speed` in m/s.
 
     `coefficient` is CH. The force of `barge_force` drops by 0.8% at 0.34 ft of crush, so two tows give each force
@@ -117,10 +142,10 @@ def barge_mass_for_force(force: ArrayLike, speed: ArrayLike, coefficient: ArrayL
     >>> round(float(barge_energy(mass, 2, 1.05)) / (5672 * KIP * FOOT), 6)
     3.0
     """
-    load = non_negative(force, "force")
+    load = non_negative(force, "force") / floats(width_ratio)
     elastic = load / _ELASTIC_STIFFNESS
     crush = np.where(elastic < _ELASTIC_LIMIT, elastic, (load - _PLASTIC_FORCE) / _PLASTIC_STIFFNESS)
-    energy = _CRUSH_ENERGY * ((1 + crush / _CRUSH_SCALE) ** 2 - 1)
+    energy = _CRUSH_ENERGY * ((1 + floats(width_ratio) * crush / _CRUSH_SCALE) ** 2 - 1)
     return floats(energy / barge_energy(1, positive(speed, "speed"), coefficient))
 
 

@@ -70,7 +70,7 @@ class Dolphin:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Piers(_Entries):
-    """The piers of a bridge. Lengths are in m and resistances in N."""
+    """The piers of a bridge, and its spans, which have a `clearance`. Lengths are in m and resistances in N."""
 
     x: ArrayLike
     y: ArrayLike = 0.0
@@ -91,6 +91,24 @@ class Piers(_Entries):
     """For each pier, None or its corners (x, y) from its centre. An outline replaces the width and the length."""
     dolphins: Sequence[Sequence[Dolphin]] = ()
     """For each pier, its dolphins in plan."""
+    clearance: ArrayLike = math.nan
+    """The height of a span's underside above high water. Only the vessels that are higher strike the span."""
+    structure_depth: ArrayLike = math.nan
+    """The height of a span from its underside to its top."""
+
+    def followed_by(self, others: "Piers") -> "Piers":
+        """Return these entries and then the `others`, as one set."""
+        parts, counts = (self, others), (self.shape[0], others.shape[0])
+        joined: dict[str, Any] = {}
+        for name in self._tables():
+            tables = [as_rows(getattr(part, name)) for part in parts]
+            cases = max(table.shape[1] for table in tables)
+            joined[name] = np.vstack([np.broadcast_to(t, (n, cases)) for t, n in zip(tables, counts, strict=True)])
+        for name, nothing in (("outlines", None), ("dolphins", ())):
+            if any(getattr(part, name) for part in parts):
+                lists = (getattr(part, name) or [nothing] * n for part, n in zip(parts, counts, strict=True))
+                joined[name] = [entry for own in lists for entry in own]
+        return Piers(**joined)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -141,6 +159,11 @@ class Vessels(_Entries):
     """The share of its transits that is known to go toward +y."""
     backward_share: ArrayLike = 0.0
     """The share of its transits that is known to go toward -y."""
+    bow_height: ArrayLike = math.nan
+    """The height of the bow above the water, in ballast. A part whose height is not given strikes no span."""
+    deckhouse_height: ArrayLike = math.nan
+    air_draught: ArrayLike = math.nan
+    """The height of the mast, or of whatever is highest."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -160,6 +183,11 @@ class Coefficients:
     depth_limits_access: bool = True
     dolphin_beam_factor: float = 0.75
     dolphin_spread: float = math.radians(30)
+    barge_width: float = math.nan
+    """The width of one barge in m. Without one, the barge formula is not corrected for width."""
+    deckhouse_factor: float = math.nan
+    """The force of a deckhouse over that of its vessel. Without one, it follows from the vessel's mass."""
+    mast_factor: float = 0.1
 
 
 _BY_CASE = ("minimum_speed", "minimum_speed_loa", "barge_force_factor")

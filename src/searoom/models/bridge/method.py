@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from searoom.models.arrays import Bools, Floats, floats
-from searoom.models.bridge import impact, plan, probability
+from searoom.models.bridge import impact, plan, probability, spans
 from searoom.models.bridge.inputs import Site, as_rows
 from searoom.models.bridge.tonnage import CARGO_DISPLACEMENT
 
@@ -56,7 +56,7 @@ class Risk:
     protection_factor: Floats
     """The share of approaches that protection does not stop."""
     reach: Floats
-    """The share of transits that float in the water at the pier."""
+    """The share of transits that float in the water at the pier and, for a span, are higher than its clearance."""
 
     @property
     def pf(self) -> Floats:
@@ -121,7 +121,10 @@ def _risk(site: Site, forward: Floats, backward: Floats) -> Risk:
     length = _by_vessel(vessels.length)
     from_lane, from_track, pier_width = _offsets(site)
     sigma = given_or(_by_lane(lanes.sigma), _by_lane(lanes.sigma_loa) * length)
-    distance = np.maximum(from_lane - pier_width / 2, 0) if coefficients.speed_to_face else from_lane
+    distance = np.maximum(from_lane - pier_width / 2, 0)
+    if not coefficients.speed_to_face:
+        # A span is long, so the distance to its centre would understate the speed at its nearer end.
+        distance = np.where(_is_span(site), distance, from_lane)
     speed = impact.impact_speed(
         distance,
         _by_lane(lanes.width) / 2,
@@ -130,6 +133,8 @@ def _risk(site: Site, forward: Floats, backward: Floats) -> Risk:
         coefficients.minimum_speed,
     )
     ch, energy, force = _impact(site, speed)
+    if _is_span(site).any():
+        force = force * np.where(_is_span(site), _share_of_force_on_spans(site), 1)
     return Risk(
         transits=(forward + backward) * _by_vessel(vessels.transits),
         pa=_by_vessel(vessels.aberrancy),
@@ -181,9 +186,12 @@ def impacts_by_pier(site: Site) -> Iterator[tuple[Floats, Floats]]:
 
 
 def is_near_a_lane(site: Site) -> Bools:
-    """Return for each pier whether its face is within 3 LOA of a lane's centre, for a vessel that uses the lane."""
+    """Return for each pier whether its face is within 3 LOA of a lane's centre, for a vessel that uses the lane.
+
+    For a span, that vessel must also be high enough to strike it.
+    """
     from_lane, _, pier_width = _offsets(site)
-    in_use = (sum(lane_use(site)) * _by_vessel(site.vessels.transits)) > 0
+    in_use = ((sum(lane_use(site)) * _by_vessel(site.vessels.transits)) > 0) & _is_high_enough(site)
     longest = np.where(in_use, _by_vessel(site.vessels.length), -np.inf).max(axis=2, keepdims=True)
     is_near = (from_lane - pier_width / 2 <= MEMBER_DISTANCE_LOA * longest).any(axis=(1, 2, 3))
     return np.broadcast_to(is_near, site.shape[0])
@@ -191,8 +199,40 @@ def is_near_a_lane(site: Site) -> Bools:
 
 def is_inside_a_lane(site: Site) -> Bools:
     """Return whether each pier's centre stands inside each lane, with a row for each pier. The site has one case."""
-    is_inside = _offsets(site)[0] < _by_lane(site.lanes.width) / 2
+    is_inside = (_offsets(site)[0] < _by_lane(site.lanes.width) / 2) & ~_is_span(site)
     return np.broadcast_to(is_inside[:, :, 0, 0], site.shape[:2])
+
+
+def spans_over_lanes(site: Site) -> Bools:
+    """Return whether each entry is a span over each lane's centre, with a row for each entry. The site has one case."""
+    from_lane, _, width = _offsets(site)
+    return np.broadcast_to(((from_lane <= width / 2) & _is_span(site))[:, :, 0, 0], site.shape[:2])
+
+
+def _is_span(site: Site) -> Bools:
+    """Return which entries of the piers are spans, with all four axes."""
+    return ~np.isnan(_by_pier(site.piers.clearance)[..., :1])
+
+
+def _heights(site: Site) -> spans.Heights:
+    """Return the vessels' heights with all four axes."""
+    vessels = site.vessels
+    return spans.Heights(*map(_by_vessel, (vessels.bow_height, vessels.deckhouse_height, vessels.air_draught)))
+
+
+def _is_high_enough(site: Site) -> Bools:
+    """Return whether each vessel is high enough to strike each span. Every vessel is high enough for a pier."""
+    if not _is_span(site).any():
+        return np.ones((1, 1, 1, 1), dtype=bool)
+    return ~_is_span(site) | spans.strikes(_heights(site), _by_pier(site.piers.clearance))
+
+
+def _share_of_force_on_spans(site: Site) -> Floats:
+    """Return the force of each vessel on each span, over the vessel's head-on force."""
+    piers, coefficients = site.piers, site.coefficients
+    deckhouse = given_or(floats(coefficients.deckhouse_factor), impact.deckhouse_factor(_by_vessel(site.vessels.mass)))
+    clearance, depth = _by_pier(piers.clearance), _by_pier(piers.structure_depth)
+    return spans.share_of_force(_heights(site), clearance, depth, deckhouse, coefficients.mast_factor)
 
 
 def transit_speed(site: Site) -> Floats:
@@ -214,14 +254,15 @@ def lane_use(site: Site) -> tuple[Floats, Floats]:
 def reach(site: Site) -> Floats:
     """Return 1 where a vessel floats at a pier and 0 where it does not ‡.
 
-    A vessel of unknown draught reaches every pier that stands in water.
+    A vessel of unknown draught reaches every pier that stands in water. To reach a span, a vessel must also be higher
+    than its clearance.
     """
     depth = _by_pier(site.piers.depth)
     if np.isnan(depth).all() or not site.coefficients.depth_limits_access:
-        return np.ones((1, 1, 1, 1))
+        return floats(_is_high_enough(site))
     draught = given_or(_by_vessel(site.vessels.least_draught), _by_vessel(site.vessels.draught))
     is_aground = (draught > depth * DEPTH_MARGIN) | (depth <= 0)
-    return floats(~is_aground)
+    return floats(~is_aground & _is_high_enough(site))
 
 
 def _offsets(site: Site) -> tuple[Floats, Floats, Floats]:
@@ -250,7 +291,8 @@ def _impact(site: Site, speed: Floats) -> tuple[Floats, Floats, Floats]:
         return floats(math.nan), floats(math.nan), force
     ch = np.where(is_barge, _hydrodynamic_coefficient(site), np.nan)
     energy = impact.barge_energy(mass, speed, ch)
-    return ch, energy, np.where(is_barge, floats(coefficients.barge_force_factor) * impact.barge_force(energy), force)
+    of_tows = impact.barge_force(energy, impact.barge_width_ratio(coefficients.barge_width))
+    return ch, energy, np.where(is_barge, floats(coefficients.barge_force_factor) * of_tows, force)
 
 
 def impact_force(site: Site, speed: Floats) -> Floats:

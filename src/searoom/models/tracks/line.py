@@ -74,6 +74,18 @@ class BridgeLine:
         angle = np.radians(floats(azimuth) - self._azimuth_and_length()[0])
         return floats(distance * np.cos(angle)), floats(distance * np.sin(angle))
 
+    def coordinates(self, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+        """Return the latitude and the longitude in degrees of places in plan, where y is to the line's left, in m.
+
+        >>> [round(float(each), 4) for each in BridgeLine((0, 0), (0, 1)).coordinates(1113.195, 2211.486)]
+        [0.02, 0.01]
+        """
+        along, left = floats(x), floats(y)
+        origin = np.full(along.shape, self.start[1]), np.full(along.shape, self.start[0])
+        azimuth = self._azimuth_and_length()[0] - np.degrees(np.arctan2(left, along))
+        lon, lat, _ = _EARTH.fwd(*origin, azimuth, np.hypot(along, left))
+        return floats(lat), floats(lon)
+
     def project(self, lat: Floats, lon: Floats) -> tuple[Floats, Floats]:
         """Return what `locate` returns, twenty times as fast, for places that are near the bridge.
 

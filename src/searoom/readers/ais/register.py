@@ -19,7 +19,7 @@ from searoom.readers.table.header import Header, Recogniser
 from searoom.readers.table.numbers import is_missing
 from searoom.readers.table.reader import RowTest
 from searoom.readers.table.rows import is_blank
-from searoom.readers.traffic import VESSEL_FIELDS
+from searoom.readers.traffic import HEIGHTS, VESSEL_FIELDS, without_heights
 from searoom.readers.unpack import UnreadableError
 from searoom.studies.base import TableSettings
 
@@ -42,27 +42,33 @@ REGISTER = TableSpec(
         Field("imo", "text", "imo number, imo no, imo 번호"),
         Field("mmsi", "text", "mmsi number, identifier, ship id, vessel id, ssvid"),
         Field("vessel_type", "text", "type, ship type, 선종, 선종코드, 선박용도, 선박종류", gist=_gist_of_type),
-        *(item for item in VESSEL_FIELDS if item.name in REGISTERED),
+        *(item for item in VESSEL_FIELDS if item.name in (*REGISTERED, *HEIGHTS)),
         *ANTENNA_FIELDS,
     ),
-    required=(("imo", "mmsi"), ("dwt_t", "gt", "displacement_t", "loa_m", "to_bow_m")),
+    required=(("imo", "mmsi"), ("dwt_t", "gt", "displacement_t", "loa_m", "to_bow_m", *HEIGHTS)),
     settings_key="traffic.vessel_register",
 )
 
 
 def read_register(
-    files: Sequence[InputFile], settings: TableSettings, bears_on_result: RowTest | None = None
+    files: Sequence[InputFile],
+    settings: TableSettings,
+    bears_on_result: RowTest | None = None,
+    with_heights: bool = False,
 ) -> Dataset:
     """Return one row for each entry. With `bears_on_result`, the other rows are set aside before they are checked.
 
     `imo` is a number, `key` is the vessel's number in an extract, and `ship_type` is in the terms of AIS.
     `names_barges` says whether the stated type is that of a whole tow.
     """
-    dataset = read_tables(files, REGISTER, settings, _grid_despite_quotes, bears_on_result=bears_on_result)
+    spec = REGISTER if with_heights else without_heights(REGISTER)
+    dataset = read_tables(files, spec, settings, _grid_despite_quotes, bears_on_result=bears_on_result)
     frame = dataset.frame
+    if not with_heights:
+        frame[HEIGHTS] = float("nan")
     frame["key"] = pd.array([_key(cell) for cell in frame["mmsi"].fillna("")], dtype="Int64")
     _read_imo_numbers(dataset)
-    for name in (*REGISTERED, *_UNKNOWN):
+    for name in (*REGISTERED, *HEIGHTS, *_UNKNOWN):
         is_antenna = name.startswith("to_")
         frame[name] = frame[name].mask((frame[name] == _UNKNOWN.get(name)) | ((frame[name] == 0) & (not is_antenna)))
     for name, ends in {"loa_m": ("to_bow_m", "to_stern_m"), "beam_m": ("to_port_m", "to_starboard_m")}.items():

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from searoom.messages.findings import counted, quoted
+from searoom.reports.bridge.precision import units_for_results
 from searoom.reports.formats import Units, number, scientific, short_scientific
 from searoom.studies.bridge import BridgeStudy
 
@@ -41,8 +42,8 @@ def measure_of(row: Any, units: Units) -> str:
     if row.remedy == "protection":
         return f"a protection factor of {number(row.protection_factor, '3s')}"
     if row.remedy == "largest vessel":
-        return "none" if pd.isna(row.largest_dwt_t) else f"no vessel above {row.largest_dwt_t:,.0f} t"
-    above = "" if pd.isna(row.above_dwt_t) else f" above {number(row.above_dwt_t, 'g')} t"
+        return "none" if pd.isna(row.largest_dwt_t) else f"no vessel above {units.value(row.largest_dwt_t, '.0down')} t"
+    above = "" if pd.isna(row.above_dwt_t) else f" above {units.value(row.above_dwt_t, '.0down')} t"
     return f"none{above}" if pd.isna(row.speed_knots) else f"a speed limit of {row.speed_knots:g} knots{above}"
 
 
@@ -50,12 +51,12 @@ def _remedies(study: BridgeStudy, tables: Tables) -> str:
     """Return the sentence that names the remedies which work."""
     table = tables["remedies"]
     working = table[table["works"] & table["remedy"].isin(["resistance", "speed limit", "largest vessel"])]
-    ways = []
+    members, ways = "piers and spans" if study.spans else "piers", []
     for name, rows in working.groupby("remedy", sort=False):
         row = next(rows.itertuples())
-        way = measure_of(row, Units(study.report.units))
+        way = measure_of(row, units_for_results(study, tables))
         if name == "resistance":
-            way = f"{way} at {quoted(row.pier)}" if len(rows) == 1 else f"more resistance at {len(rows)} piers"
+            way = f"{way} at {quoted(row.pier)}" if len(rows) == 1 else f"more resistance at {len(rows)} {members}"
         if rows["below_steerage"].any():
             way += " (too slow for steerage)"
         ways.append(way)

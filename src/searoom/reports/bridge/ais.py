@@ -33,7 +33,7 @@ _SHOWS = {
         Show("basis", "Basis"),
         Show("collisions_per_year", "Collisions a year", "e"),
         Show("af", "AF a year", "e", hide_empty=True),
-        Show("ratio", "Ratio to standard AF", "p", hide_empty=True),
+        Show("ratio", "Ratio to standard AF", "3s", hide_empty=True),
         Show("design_resistance_mn", "Largest design resistance", ".2up", "mn"),
     ),
     "observed_tracks": (
@@ -144,9 +144,9 @@ def bases(comparison: pd.DataFrame) -> pd.DataFrame:
     return totals.assign(ratio=totals["af"] / (totals.at["standard", "af"] or np.nan)).reset_index()
 
 
-def ais_section(page: Page[BridgeStudy]) -> dict[str, Any]:
+def ais_section(page: Page[BridgeStudy], units: Units) -> dict[str, Any]:
     """Return the tables, charts and figures that the AIS templates show."""
-    study, tables, units = page.study, page.tables, page.units
+    study, tables = page.study, page.tables
     transits, ships = tables["transits"], tables["ship_risk"].head(MOST_SHIPS)
     frames = tables | {
         "comparison": bases(tables["comparison"]),

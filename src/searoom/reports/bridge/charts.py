@@ -24,7 +24,7 @@ from searoom.reports.charts import (
     plain_ticks,
     stack,
 )
-from searoom.reports.formats import Units, number
+from searoom.reports.formats import Units
 from searoom.studies.bridge import BridgeStudy
 from searoom.studies.bridge.placing import place_of
 
@@ -50,7 +50,7 @@ def layout_on_the_line(study: BridgeStudy, tables: dict[str, pd.DataFrame]) -> t
             centre = across_course(*place_of(line, pier), skew)
             shadows.append((centre, presented_width(pier.width_m, pier.length_m or math.nan, skew)))
     positions, widths = np.array(shadows).T / np.cos(skew)
-    return lanes, tables["piers"].assign(position_m=positions, width_m=widths)
+    return lanes, tables["piers"][: len(study.piers)].assign(position_m=positions, width_m=widths)
 
 
 def draw_layout(axes: Axes, lanes: pd.DataFrame, piers: pd.DataFrame, units: Units) -> list[tuple[Artist, str]]:
@@ -103,8 +103,8 @@ def extent(lanes: pd.DataFrame, piers: pd.DataFrame) -> tuple[float, float]:
     return min(edges) - margin, max(edges) + margin
 
 
-@chart("Plan of the piers and lanes, with the distributions of aberrant tracks")
-def plan(
+@chart("The piers and lanes, with the distributions of aberrant tracks")
+def aberrant_tracks(
     axes: Axes, study: BridgeStudy, tables: dict[str, pd.DataFrame], leading: int, label: str, units: Units
 ) -> None:
     """Draw the layout under the distributions of aberrant tracks: of all the traffic, and of the class `leading`."""
@@ -198,14 +198,14 @@ def against_resistance(axes: Axes, tables: dict[str, pd.DataFrame], limit: float
     legend(axes, entries)
 
 
-def class_labels(classes: pd.DataFrame) -> "pd.Series[str]":
+def class_labels(classes: pd.DataFrame, units: Units) -> "pd.Series[str]":
     """Return a short name for each class, by its number. Ships come first and then tows, each from light to heavy."""
     tow = classes["vessel_type"] == "barge"
     ordered = classes.assign(tow=tow, tonnes=classes["displacement_t"].where(tow, classes["dwt_t"]))
     ordered = ordered.sort_values(["tow", "tonnes"])
     names = []
     for row in ordered.itertuples():
-        name = f"{number(row.tonnes, '.0f')} t"
+        name = f"{units.value(row.tonnes, '.0f')} t"
         if row.tow:
             name = f"tow {name}"
         if row.loading == "ballast":

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from searoom.reports.bridge.advice import chance, measure_of
 from searoom.reports.charts import INK, RED, SERIES, WATER, as_rows, chart, decade_ticks, legend, plain_ticks
-from searoom.reports.formats import Show, scientific
+from searoom.reports.formats import Show, Units, scientific
 from searoom.reports.page import Page
 from searoom.reports.topics import Drawn, Listed, Topic
 from searoom.studies.bridge import BridgeStudy
@@ -19,15 +19,15 @@ from searoom.studies.bridge import BridgeStudy
 MOST_SOURCES, MOST_YEARS = 16, 12
 
 
-def topics(page: Page[BridgeStudy]) -> list[Topic]:
+def topics(page: Page[BridgeStudy], units: Units) -> list[Topic]:
     """Return a section for each analysis whose table the run has."""
     makers = {"remedies": _remedies, "local_aberrancy": _aberrancy, "uncertainty": _spread, "forecast": _forecast}
-    return [make(page, page.tables[name]) for name, make in makers.items() if name in page.tables]
+    return [make(page, page.tables[name], units) for name, make in makers.items() if name in page.tables]
 
 
-def _remedies(page: Page[BridgeStudy], table: pd.DataFrame) -> Topic:
+def _remedies(page: Page[BridgeStudy], table: pd.DataFrame, units: Units) -> Topic:
     """Return the section on remedies."""
-    rows = table.assign(measure=[measure_of(row, page.units) for row in table.itertuples()])
+    rows = table.assign(measure=[measure_of(row, units) for row in table.itertuples()])
     shows = (
         Show("remedy", "Remedy"),
         Show("pier", "Pier"),
@@ -44,10 +44,10 @@ def _remedies(page: Page[BridgeStudy], table: pd.DataFrame) -> Topic:
         "present protection. Every vessel is taken to obey a speed limit, and the limit does not change PA. No "
         "smaller ships replace the ships that are turned away."
     )
-    return Topic("remedies", "Remedies", [Listed(page.units.sheet(rows, shows), "remedies"), method])
+    return Topic("remedies", "Remedies", [Listed(units.sheet(rows, shows), "remedies"), method])
 
 
-def _aberrancy(page: Page[BridgeStudy], table: pd.DataFrame) -> Topic:
+def _aberrancy(page: Page[BridgeStudy], table: pd.DataFrame, units: Units) -> Topic:
     """Return the section on the PA from the waterway's own record."""
     shows = (
         Show("bound", "Bound"),
@@ -60,12 +60,10 @@ def _aberrancy(page: Page[BridgeStudy], table: pd.DataFrame) -> Topic:
         "The estimate is (k + ½)/(n + 1) for k incidents in n transits, and the interval is Clopper and Pearson's. "
         f"The verdict uses the study's own PA, {own}. To use the estimate instead, give it as waterway.aberrancy."
     )
-    return Topic(
-        "local_aberrancy", "Local aberrancy", [Listed(page.units.sheet(table, shows), "local_aberrancy"), method]
-    )
+    return Topic("local_aberrancy", "Local aberrancy", [Listed(units.sheet(table, shows), "local_aberrancy"), method])
 
 
-def _spread(page: Page[BridgeStudy], table: pd.DataFrame) -> Topic:
+def _spread(page: Page[BridgeStudy], table: pd.DataFrame, units: Units) -> Topic:
     """Return the section on the uncertainty of AF."""
     whole, indices = table.iloc[0], page.tables["sobol_indices"]
     rows = table.assign(pier=table["pier"].fillna("The whole bridge"), chance=table["p_exceed"].map(chance))
@@ -95,15 +93,15 @@ def _spread(page: Page[BridgeStudy], table: pd.DataFrame) -> Topic:
     curve = distribution(page.tables["af_distribution"], page.study.bridge.limit, page.manifest.headline.summary["af"])
     parts: list[Drawn | Listed | str] = [
         Drawn(curve, "The distribution of the whole bridge's AF. The band runs from the 5th percentile to the 95th."),
-        Listed(page.units.sheet(rows, of_piers), "uncertainty"),
+        Listed(units.sheet(rows, of_piers), "uncertainty"),
         Drawn(sobol(indices[:MOST_SOURCES]), "Sobol indices: each source's share of the variance of AF."),
-        Listed(page.units.sheet(indices, of_sources), "sobol_indices"),
+        Listed(units.sheet(indices, of_sources), "sobol_indices"),
         method,
     ]
     return Topic("uncertainty", "Uncertainty", parts)
 
 
-def _forecast(page: Page[BridgeStudy], table: pd.DataFrame) -> Topic:
+def _forecast(page: Page[BridgeStudy], table: pd.DataFrame, units: Units) -> Topic:
     """Return the section on the forecast. Its table shows some regular years, and each year in which the verdict
     changes.
     """
@@ -131,7 +129,7 @@ def _forecast(page: Page[BridgeStudy], table: pd.DataFrame) -> Topic:
         method = f"Transits grow by {100 * (settings.growth_per_year or 0):g}% a year{sizes}."
     parts: list[Drawn | Listed | str] = [
         Drawn(outlook(table, page.study.bridge.limit), "AF year by year."),
-        Listed(page.units.sheet(rows, shows), "forecast"),
+        Listed(units.sheet(rows, shows), "forecast"),
         f"{method} No ship is larger than today's, and nothing else changes.",
     ]
     return Topic("forecast", "Forecast", parts)

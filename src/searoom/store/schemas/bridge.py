@@ -1,12 +1,12 @@
 """The tables of a bridge run, in the order of the stages that make them."""
 
-from searoom.store.schemas import FILE, ROW, SET_ASIDE, Column, Schema, ais, bridge_analyses, routes
+from searoom.store.schemas import FILE, ROW, SET_ASIDE, Column, Schema, ais, bridge_analyses, bridge_report, routes
 from searoom.store.schemas.caveats import CAVEATS
 from searoom.store.schemas.variants import by_variant, variant_schemas
 
 __all__: list[str] = []
 
-PIER = Column("pier", "text", "", "The pier's name")
+PIER = Column("pier", "text", "", "The name of the pier or the span")
 LANE = Column("lane", "text", "", "The lane's name")
 OWN_LANE = Column(
     "lane", "text", "", "The one lane that the vessels use. It is empty for traffic that the lanes share", True
@@ -74,6 +74,11 @@ BALLAST_SHARE = Column(
     "ballast_share", "float", "", "The fraction of a class's transits that are made in ballast", True
 )
 BALLAST_DRAUGHT = Column("ballast_draught_m", "float", "m", "Draught in ballast", True)
+HEIGHTS = (
+    Column("bow_height_m", "float", "m", "The height of the bow above the water in ballast, if it is stated", True),
+    Column("deckhouse_height_m", "float", "m", "The height of the deckhouse, likewise", True),
+    Column("air_draught_m", "float", "m", "The height of the mast or of whatever is highest, likewise", True),
+)
 OBSERVED = (
     Column("tonnage_high_t", "float", "t", "AIS: the high bound of the deadweight, or of a tow's displacement", True),
     Column("position_m", "float", "m", "AIS: where the vessel crossed the bridge's line", True),
@@ -148,6 +153,7 @@ TRAFFIC = Schema(
         STATED_TYPE,
         Column("compass", "text", "", "The compass direction that a row of a table states, if it states one", True),
         *OBSERVED,
+        *HEIGHTS,
     ),
 )
 
@@ -200,6 +206,7 @@ VESSELS = Schema(
         ),
         Column("class_beam_m", "float", "m", "The beam that enters the mean of the vessel's class"),
         *OBSERVED,
+        *HEIGHTS,
     ),
 )
 
@@ -223,6 +230,7 @@ TRAFFIC_CLASSES = Schema(
         Column("fitted", "bool", "", "Whether the class's length or beam comes wholly or partly from a fit"),
         Column("lightest_t", "float", "t", "The tonnage of the lightest vessel in the class"),
         Column("heaviest_t", "float", "t", "The tonnage of the heaviest vessel in the class"),
+        *HEIGHTS,
     ),
 )
 
@@ -262,7 +270,8 @@ GEOMETRY = Schema(
             "reach",
             "float",
             "",
-            "The fraction of the class's transits whose draught is no greater than the depth at the pier",
+            "The fraction of the class's transits whose draught is no greater than the depth at the pier. For a span "
+            "they must also be higher than its clearance",
         ),
         PF,
     ),
@@ -319,7 +328,7 @@ RISK = Schema(
 
 PIERS = Schema(
     "piers",
-    "One row for each pier, with its risk, its share of the limit, and the resistance that meets that share",
+    "One row for each pier and span, with its risk, its share of the limit, and the resistance that meets it",
     (
         PIER,
         RESISTANCE.or_empty(),
@@ -369,6 +378,7 @@ PIERS = Schema(
             True,
         ),
         Column("af_by_vessel", "float", "1/year", "The pier's AF summed vessel by vessel, without classes", True),
+        Column("member", "text", "", "`pier` or `span`"),
     ),
 )
 
@@ -411,6 +421,7 @@ SCHEMAS = (
     PIERS,
     SUPERSTRUCTURE,
     RESISTANCE_CURVE,
+    *bridge_report.SCHEMAS,
     *ais.SCHEMAS,
     *routes.SCHEMAS,
     CAVEATS,

@@ -40,6 +40,17 @@ REMEDIES = Schema(
     ),
 )
 
+REMEDY_PIERS = Schema(
+    "remedy_piers",
+    "For a bridge that fails: one row for each remedy that has a solution, and each pier or span",
+    (
+        Column("remedy", "text", "", "The remedy, as in `remedies`"),
+        Column("above_dwt_t", "float", "t", "The tonnage above which a speed limit by size applies", True),
+        Column("pier", "text", "", "The name of the pier or the span"),
+        Column("af", "float", "1/year", "The AF with the remedy. It is empty for a pier with no resistance", True),
+    ),
+)
+
 LOCAL_ABERRANCY = Schema(
     "local_aberrancy",
     "With [incidents]: one row for the estimate of PA, and one for each end of its interval",
@@ -138,4 +149,4 @@ FORECAST = Schema(
     ),
 )
 
-SCHEMAS = (REMEDIES, LOCAL_ABERRANCY, UNCERTAINTY, SOBOL_INDICES, AF_DISTRIBUTION, FORECAST)
+SCHEMAS = (REMEDIES, REMEDY_PIERS, LOCAL_ABERRANCY, UNCERTAINTY, SOBOL_INDICES, AF_DISTRIBUTION, FORECAST)

@@ -17,6 +17,8 @@ TOPICS = {
         "A tow may be a sea-going tug and barge or a shallow ship, which the barge formula is not meant for"
     ),
     "shielding_draught": "A draught keeps a vessel from a pier, and the vessel may also pass in ballast",
+    "unknown_heights": "The height of a vessel is unknown, and the vessel is taken to pass under every span",
+    "too_high_to_pass": "A vessel is higher than the span over its own lane, and may strike it without straying",
     "one_direction": "A list of calls holds only arrivals or only departures, or far more of one than of the other",
     "several_ports": "A list of calls holds several ports, and the study does not choose among them",
     "short_period": "The traffic covers less than a year",
@@ -34,6 +36,7 @@ TOPICS = {
     "route_draught": "A shoal beside the routes stops a loaded vessel, and the vessel may also pass in ballast",
     "route_tracks": "AIS: a leg's offsets are fitted to few tracks, or to a small part of the leg",
     "route_speeds": "AIS: the routes' AF is within the limit at the mean speeds, but not at the faster ships' speeds",
+    "route_spans": "A vessel can strike a span, and the results along the routes cover only the piers",
     "route_risk": "AF along the routes is above the limit, although the verdict rests on Method II",
     "class_means": "The classes do not give the vessel-by-vessel result, or are kept at fixed widths",
 }

@@ -6,7 +6,7 @@ A position is a distance along the bridge. A place in plan is [x, y], with y to 
 from collections.abc import Iterator, Sequence
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, StringConstraints
 
 from searoom.messages.findings import quoted
 from searoom.studies.base import Coordinate, Name, Number, Section, setting
@@ -21,6 +21,7 @@ MOST_DOLPHINS = 50
 MOST_CORNERS = 1000
 
 Place = Annotated[list[Annotated[Number, Field(ge=-FARTHEST_M, le=FARTHEST_M)]], Field(min_length=2, max_length=2)]
+Basis = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=400)]
 Course = Literal["+y", "-y", "northbound", "eastbound", "southbound", "westbound"]
 
 
@@ -155,6 +156,10 @@ class Pier(Section):
         "frequency of collapse (AF)",
         gt=0,
         le=100_000,
+    )
+    resistance_basis: Basis | None = setting(
+        None,
+        "What the resistance rests on, such as the analysis, the scour and the water level. The report prints it",
     )
     risk_share: Number | None = setting(
         None,

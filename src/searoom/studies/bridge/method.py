@@ -37,6 +37,13 @@ class Barge(Section):
         gt=0,
         le=10,
     )
+    width_m: Number | None = setting(
+        None,
+        "The width of one barge. If it is over 35 ft, the force is corrected as in AASHTO's Guide Specification",
+        otherwise="no correction, as in AASHTO LRFD",
+        gt=0,
+        le=60,
+    )
 
 
 class Method(Section):
@@ -90,6 +97,13 @@ class Method(Section):
         le=1,
     )
     mast_factor: Number = setting(0.1, "The force of a ship's mast as a fraction of the deckhouse's force", ge=0, le=1)
+    mean_current_knots: Number | None = setting(
+        None,
+        "The yearly mean current, with which the empty barge of the minimum impact drifts",
+        otherwise="the greater of the waterway's current and its minimum speed",
+        ge=0,
+        le=20,
+    )
     barge: Barge = setting(Barge(), "The coefficients of the formulas for a barge's impact", when=When.BARGES)
 
     def conflicts(self) -> Iterator[str]:

@@ -14,6 +14,7 @@ from searoom.studies.bridge.analyses import Analysis, Forecast, Incidents
 from searoom.studies.bridge.caveats import TOPICS
 from searoom.studies.bridge.layout import (
     MOST_PIERS,
+    SHARE_TOLERANCE,
     STEEPEST_SKEW_DEG,
     Course,
     Lane,
@@ -23,8 +24,10 @@ from searoom.studies.bridge.layout import (
 )
 from searoom.studies.bridge.method import FACTORS_OF_PA, Method
 from searoom.studies.bridge.placing import line_between, placed, placing_faults
+from searoom.studies.bridge.report import MAP_KEY, BridgeReport
 from searoom.studies.bridge.restrictions import Restrictions
 from searoom.studies.bridge.routes import Routes, fitting_faults, route_faults, shoal_key, track_reach
+from searoom.studies.bridge.spans import MOST_SPANS, Span, span_faults
 from searoom.studies.bridge.traffic import Traffic
 from searoom.studies.bridge.uncertainty import Uncertainty, input_faults
 from searoom.studies.when import When
@@ -156,6 +159,7 @@ class BridgeStudy(Study):
     LIST_TABLES: ClassVar = {"pier_table": ("piers", "searoom.readers.piers:pier_rows")}
 
     kind: Literal["bridge"] = setting(..., "The kind of study")
+    report: BridgeReport = setting(BridgeReport(), "How the results are shown, the title block, and the map")
     bridge: Bridge = setting(..., "The bridge, and the limit that it must meet")
     traffic: Traffic = setting(..., "The vessels that pass the bridge")
     waterway: Waterway = setting(..., "The water that the bridge crosses")
@@ -172,6 +176,9 @@ class BridgeStudy(Study):
     )
     pier_table: ListTable | None = setting(
         None, "Tables or GeoJSON files with a row for each pier. Their columns are the keys of a pier"
+    )
+    spans: Annotated[list[Span], list_rule(repeated_names)] = setting(
+        [], "The spans that a high vessel could strike. They take part in AF as the piers do", max_length=MOST_SPANS
     )
     method: Method = setting(Method(), "The coefficients of Method II, for a study that departs from the usual values")
     restrictions: Restrictions = setting(Restrictions(), "Rules for the traffic. Every vessel is taken to obey them")
@@ -200,6 +207,10 @@ class BridgeStudy(Study):
         if self.traffic.format == "ais" and not self.bridge.line:
             yield 'bridge.start and bridge.end are missing, and format = "ais" needs them.'
         yield from placing_faults(self.bridge.line, self.lanes, self.piers)
+        yield from span_faults(self.spans, self.piers)
+        shares = sum(member.risk_share or 0 for member in self.members)
+        if any(span.risk_share for span in self.spans) and shares > 1 + SHARE_TOLERANCE:
+            yield f"the risk_share values of the piers and spans sum to {shares:.7g}. They may sum to at most 1."
         if self.routes:
             yield from route_faults(self.routes, self.bridge.line, self.piers)
             yield from fitting_faults(self.routes, self.bridge.line, self.traffic)
@@ -215,9 +226,10 @@ class BridgeStudy(Study):
         for limit in self.restrictions.speed_limits:
             if limit.speed_knots < self.waterway.minimum_speed_knots:
                 yield f"a speed limit of {limit.speed_knots:g} knots is below waterway.minimum_speed_knots."
-        if unrated := next((pier for pier in self.piers if pier.resistance_mn is None), None):
+        if unrated := next((member for member in self.members if member.resistance_mn is None), None):
+            kind = "span" if isinstance(unrated, Span) else "pier"
             for key in (key for key in ("uncertainty", "forecast") if getattr(self, key)):
-                yield f"[{key}] needs AF, and pier {quoted(unrated.name)} has no resistance_mn."
+                yield f"[{key}] needs AF, and {kind} {quoted(unrated.name)} has no resistance_mn."
         if self.uncertainty:
             yield from input_faults(self, self.uncertainty)
 
@@ -236,9 +248,25 @@ class BridgeStudy(Study):
         return self.model_copy(update={"traffic": traffic, "waterway": waterway})
 
     @property
+    def members(self) -> list[Pier | Span]:
+        """The piers and then the spans. Every array and table over piers has the spans too, in this order."""
+        return [*self.piers, *self.spans]
+
+    def path_of(self, name: str) -> str:
+        """Return the dotted path of the pier or the span that has this name."""
+        return f"spans.{name}" if any(span.name == name for span in self.spans) else f"piers.{name}"
+
+    @property
+    def mean_current_knots(self) -> float:
+        """The speed at which the empty barge of the minimum impact drifts."""
+        if self.method.mean_current_knots is not None:
+            return self.method.mean_current_knots
+        return max(self.waterway.current_knots, self.waterway.minimum_speed_knots)
+
+    @property
     def least_depth_m(self) -> float:
         """The least depth of water at a pier that can keep a vessel away. It is infinite if there is none."""
-        depths = [depth for pier in self.piers if (depth := self.depth_at(pier))]
+        depths = [depth for pier in self.members if (depth := self.depth_at(pier))]
         return min(depths) if depths and self.method.depth_limits_access else math.inf
 
     def inputs(self) -> dict[str, list[str]]:
@@ -247,6 +275,7 @@ class BridgeStudy(Study):
             "traffic.files": self.traffic.files,
             "traffic.vessel_register.files": register.files if register else [],
             "pier_table.files": self.pier_table.files if self.pier_table else [],
+            MAP_KEY: self.report.map_files or [],
             **{shoal_key(shoal): [shoal.file] for shoal in (self.routes.shoals if self.routes else ()) if shoal.file},
         }
 
@@ -282,8 +311,10 @@ class BridgeStudy(Study):
 
     def binding_shares(self) -> list[float]:
         """Return the AF that each pier is allowed by the share that the study gives it, or NaN if it is given none."""
-        return [(pier.risk_share or math.nan) * self.bridge.limit for pier in self.piers]
+        return [(pier.risk_share or math.nan) * self.bridge.limit for pier in self.members]
 
-    def depth_at(self, pier: Pier) -> float | None:
-        """Return the depth of water at a pier in m, if the study gives one."""
+    def depth_at(self, pier: Pier | Span) -> float | None:
+        """Return the depth of water at a pier or under a span in m, if the study gives one."""
+        if isinstance(pier, Span):
+            return pier.water_depth_m  # The water between the piers may be deeper than the water at them.
         return self.waterway.water_depth_m if pier.water_depth_m is None else pier.water_depth_m

@@ -20,6 +20,7 @@ SAMPLED = {
     "method.barge": "force_factor",
     "lanes": "position_m width_m track_position_m sigma_loa sigma_m transit_speed_knots",
     "piers": "position_m width_m resistance_mn water_depth_m protection_factor",
+    "spans": "clearance_m resistance_mn water_depth_m protection_factor",
     "piers.dolphin": "diameter_m distance_m resistance_mn",
 }
 """The settings that may have a distribution, by their table."""

@@ -16,6 +16,7 @@ SEA = [{"name": "sea", "p_calm": 0.56, "hs99_m": 10}]
 
 MORE = {
     "bridge": {"name": "bridge"},  # The template has no name, so that each copy takes the name of its folder.
+    "bend-and-island": {"variants": [{"name": "dredged", "set": {"routes.shoals.1.water_depth_m": 15}}]},
     "incheon-decision": {
         "variants": [{"name": "wider", "set": {"piers.1.width_m": 35}}],
         "uncertainty.samples": 512,

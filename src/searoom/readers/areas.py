@@ -71,6 +71,8 @@ def read_areas(
             areas += _drawn_areas_of(feature, number) if only_drawn else _areas_of(feature, number, with_lines)
         if not areas:
             raise UnreadableError("it has no polygon and no line.")
+        if not only_drawn:
+            _refuse_elevations(areas)
         return _in_plan(areas, document.get("crs"), line)
     except UnreadableError as error:
         raise StudyError(Finding(str(error), file.name, key=f"feature {error.row}" if error.row else None)) from None
@@ -134,6 +136,14 @@ def _depth_of(properties: dict[str, Any], number: int) -> float | None:
         cause = f"{quoted(doubtful[0])} may be a depth. Name the area's greatest depth depth_m or depth_ft."
         raise UnreadableError(cause, number)
     return None
+
+
+def _refuse_elevations(areas: list[Area]) -> None:
+    """Refuse a file whose depths are negative, and none positive. Read as depths, they would turn water into land."""
+    depths = [(area.depth_m, area.feature) for area in areas if area.depth_m]
+    if depths and max(depths)[0] < 0:
+        cause = "its depth is negative, and no depth in the file is positive. Are these heights? Depths count downward."
+        raise UnreadableError(cause, depths[0][1])
 
 
 def _in_plan(areas: list[Area], crs: Any, line: BridgeLine | None) -> list[Area]:

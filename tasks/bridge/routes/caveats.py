@@ -14,6 +14,7 @@ from searoom.models.routes.fitting import sigma_bound_factor
 from searoom.reports.formats import scientific, short_scientific
 from searoom.store.schemas.routes import ROUTE_LEGS, ROUTE_OFFSETS, ROUTE_PIERS, ROUTE_SECTIONS
 from searoom.studies.bridge import BridgeStudy
+from searoom.tasks.bridge.fleet import tonnes_of
 from searoom.tasks.bridge.readings import ballast_draughts, in_ballast, unchanged
 from searoom.tasks.bridge.routes.legs import AIS
 from searoom.tasks.bridge.routes.obstacles import Obstacles
@@ -22,12 +23,14 @@ from searoom.tasks.bridge.routes.site import RouteSite
 from searoom.tasks.bridge.scenario import Scenario
 from searoom.tasks.run import Run
 
-TOPICS = {"route_risk", "route_draught", "route_tracks", "route_speeds"}
+TOPICS = {"route_risk", "route_draught", "route_tracks", "route_mix", "route_speeds"}
 """Under these caveats, the AF along the routes is held against the limit."""
 ENOUGH_TRACKS = 100
 """With fewer tracks, a fitted deviation may be more than 13% too low."""
 UNSEEN_SPREAD = 2.0
 """If AIS shows less than half of a leg, its offsets are tried this many times as wide."""
+UNEVEN_MIX = 1.2
+"""A leg or a lane has a mix of its own if its mean tonnage is this many times that of all the traffic."""
 
 
 class RouteCaveats:
@@ -38,7 +41,7 @@ class RouteCaveats:
         self._legs, self._offsets = run.table(ROUTE_LEGS.name), run.table(ROUTE_OFFSETS.name)
         self._by_mechanism = run.table(ROUTE_PIERS.name).groupby("mechanism", sort=False)["af"].sum()
         self._sections = run.table(ROUTE_SECTIONS.name) if ROUTE_SECTIONS.name in run.tables else None
-        self._of_own_scenario = {(False, False): float(self._by_mechanism[ALL])}
+        self._of_own_scenario = {(False, False, False): float(self._by_mechanism[ALL])}
 
     def caveats(self) -> Iterator[Caveat]:
         """Yield a caveat if the routes give more than the limit, and one if a doubtful draught shields the piers."""
@@ -64,6 +67,16 @@ class RouteCaveats:
                 reading=in_ballast,
             )
         yield from self._poor_fits()
+        if not self._heavy_shares.equals(self._legs["share"]):
+            yield Caveat(
+                "The heavy ships keep to some of the legs or lanes, but the routes send the same mix of vessels along "
+                "every leg.",
+                topic="route_mix",
+                setting="Assess the heavy ships' routes in a study of their own, or accept this with a reason.",
+                adverse="In the adverse reading a leg has its share of the tonnage if that is more, or all the traffic "
+                "if that share is not known. The routes' AF is held against the limit.",
+                reading=unchanged,
+            )
         has_fitted_speeds = (self._legs["fast_speed_knots"] > self._legs["speed_knots"]).any()
         if (
             has_fitted_speeds
@@ -78,6 +91,16 @@ class RouteCaveats:
                 "routes' AF is held against the limit.",
                 reading=unchanged,
             )
+
+    @cached_property
+    def _heavy_shares(self) -> "pd.Series[float]":
+        """Each leg's share under the adverse reading of the caveat `route_mix`."""
+        shares, by_tonnage, vessels = self._legs["share"], self._legs["tonnage_share"], self._scenario.vessels
+        sums = pd.DataFrame({"n": vessels["n_per_year"], "tonnes": vessels["n_per_year"] * tonnes_of(vessels)})
+        by_lane = sums.groupby(vessels["lane"]).sum()
+        if (by_lane["tonnes"] / by_lane["n"] > UNEVEN_MIX * sums["tonnes"].sum() / sums["n"].sum()).any():
+            by_tonnage = by_tonnage.fillna(1.0)
+        return shares.mask(by_tonnage > UNEVEN_MIX * shares, by_tonnage)
 
     @cached_property
     def _fitted(self) -> pd.DataFrame:
@@ -125,11 +148,14 @@ class RouteCaveats:
 
     def utilisation(self, adverse: Scenario, topics: Collection[str]) -> float:
         """Return the AF along the routes over the limit, for a scenario and under the caveats of these topics."""
-        readings = is_wider, is_faster = "route_tracks" in topics, "route_speeds" in topics
+        readings = ("route_tracks" in topics, "route_speeds" in topics, "route_mix" in topics)
+        is_wider, is_faster, is_heavier = readings
         known = self._of_own_scenario if adverse is self._scenario else {}
         if readings not in known:
             legs, offsets = self._legs, self._wider_offsets() if is_wider else self._offsets
             if is_faster:
                 legs = legs.assign(speed_knots=legs["fast_speed_knots"].fillna(legs["speed_knots"]))
+            if is_heavier:
+                legs = legs.assign(share=self._heavy_shares)
             known[readings] = RouteSite(adverse, legs, offsets, self._obstacles).af()
         return known[readings] / adverse.study.bridge.limit

@@ -7,6 +7,7 @@ import pandas as pd
 
 from searoom.messages.findings import counted, quoted
 from searoom.models import routes as model
+from searoom.models.arrays import Floats
 from searoom.models.bridge.streams import weighted_quantile
 from searoom.models.routes.fitting import FEWEST_TRACKS, fit_normals, share_beyond
 from searoom.models.routes.sections import AT_THE_BRIDGE, share_sailing
@@ -67,8 +68,16 @@ class FittedLeg:
     @property
     def share(self) -> float:
         """The fraction of all transits that sail the leg."""
+        return self._share_of(np.where(np.isnan(self._tracks.transits.tonnes), np.nan, 1.0))
+
+    @property
+    def tonnage_share(self) -> float:
+        """The fraction of all tonnage that sails the leg."""
+        return self._share_of(self._tracks.transits.tonnes)
+
+    def _share_of(self, weights: Floats) -> float:
         at_gate = self._used.take(self._used.section == self._tracks.sections.gate)
-        return share_sailing(at_gate, self._tracks.absences, self._tracks.transits)
+        return share_sailing(at_gate, self._tracks.absences, self._tracks.transits, weights)
 
     def speeds_knots(self) -> tuple[float, float] | None:
         """Return the mean speed and the fast speed, or None if the tracks show no speed.

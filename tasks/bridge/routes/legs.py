@@ -7,7 +7,7 @@ import pandas as pd
 
 from searoom.messages.findings import Finding, StudyError, quoted
 from searoom.models import routes as model
-from searoom.models.routes.network import entering_share, has_turn_at_end
+from searoom.models.routes.network import JOINED_WITHIN_M, entering_share, near_misses, turning_share
 from searoom.store.schemas.routes import ROUTE_LEGS, ROUTE_OFFSETS, ROUTE_SECTIONS
 from searoom.studies.bridge import BridgeStudy
 from searoom.studies.bridge.routes import Leg, Routes
@@ -18,7 +18,7 @@ from searoom.tasks.bridge.routes.tracks import RouteTracks
 from searoom.tasks.run import Run
 from searoom.tasks.stage import stage
 
-STUDY, AIS = "study", "AIS"
+STUDY, AIS, WATERWAY = "study", "AIS", "waterway"
 """Where a value comes from."""
 FITTED_SHARE_TOLERANCE = 0.05
 """Shares that tracks show are estimates, so their sum may miss 1 by this much without a warning."""
@@ -37,6 +37,11 @@ def route_legs(run: Run[BridgeStudy], tracks: RouteTracks | None) -> pd.DataFram
     stated, fits = study.routes.legs, _fits(run, tracks) if tracks else {}
     legs = [model.Leg(*leg.ends(study.bridge.line), (), leg.share or fits[leg.name].share) for leg in stated]
     _check_shares(run, legs, is_fitted=any(leg.share is None for leg in stated))
+    _check_gaps(run, legs)
+    turning_shares = [
+        turning_share(leg, legs) if own.turns_at_end is None else float(own.turns_at_end)
+        for own, leg in zip(stated, legs, strict=True)
+    ]
     rows = [
         {
             "leg": own.name,
@@ -44,13 +49,15 @@ def route_legs(run: Run[BridgeStudy], tracks: RouteTracks | None) -> pd.DataFram
             "length_m": leg.length,
             "course_deg": (math.degrees(leg.course) - north_in_plan(study)) % 360,
             "share": leg.share,
-            "turns_at_end": has_turn_at_end(leg, legs) if own.turns_at_end is None else own.turns_at_end,
+            "turns_at_end": turning > 0,
+            "turning_share": turning,
+            "tonnage_share": None if own.share else fits[own.name].tonnage_share,
             "share_from": STUDY if own.share else AIS,
             "offsets_from": STUDY if own.offsets else AIS,
             "tracks": fits[own.name].tracks if own.name in fits else None,
             **_speed(study, own, fits.get(own.name)),
         }
-        for own, leg in zip(stated, legs, strict=True)
+        for own, leg, turning in zip(stated, legs, turning_shares, strict=True)
     ]
     if study.routes.uniform_share is not None and all(leg.offsets for leg in stated):
         run.log.warn(
@@ -99,13 +106,32 @@ def _check_shares(run: Run[BridgeStudy], legs: list[model.Leg], is_fitted: bool)
         )
 
 
+def _check_gaps(run: Run[BridgeStudy], legs: list[model.Leg]) -> None:
+    """Warn of legs that nearly join, and of routes that stop short of the bridge. Either mistake looks safe."""
+    assert run.study.routes
+    stated = run.study.routes.legs
+    for one, other, gap in near_misses(legs):
+        if stated[one].turns_at_end is None:
+            run.log.warn(
+                f"routes.legs: leg {quoted(stated[other].name)} starts {gap:.0f} m from the end of leg "
+                f"{quoted(stated[one].name)}, so the two are not joined and no turn can be missed there. "
+                f"Bring them within {JOINED_WITHIN_M:g} m."
+            )
+    ys = [y for leg in legs for _, y in (leg.start, leg.end)]
+    if (gap := max(min(ys), -max(ys))) > JOINED_WITHIN_M and not any(leg.turns_at_end for leg in stated):
+        run.log.warn(
+            f"routes.legs: the routes stop {gap:,.0f} m short of the bridge's line, which is at y = 0. Ships are "
+            "followed only along the legs, so the routes' results are too low. Continue the legs past the bridge."
+        )
+
+
 def _speed(study: BridgeStudy, leg: Leg, fit: FittedLeg | None) -> dict[str, object]:
     """Return the columns of `route_legs` for a leg's speed."""
     if leg.speed_knots:
         return {"speed_knots": leg.speed_knots, "speed_from": STUDY, "fast_speed_knots": None}
     if fit and leg.offsets is None and (speeds := fit.speeds_knots()):
         return {"speed_knots": speeds[0], "speed_from": AIS, "fast_speed_knots": speeds[1]}
-    return {"speed_knots": study.waterway.transit_speed_knots, "speed_from": "waterway", "fast_speed_knots": None}
+    return {"speed_knots": study.waterway.transit_speed_knots, "speed_from": WATERWAY, "fast_speed_knots": None}
 
 
 def _offsets(routes: Routes, leg: Leg, fit: FittedLeg | None) -> Iterator[dict[str, object]]:
@@ -148,7 +174,12 @@ def legs_of(legs: pd.DataFrame, offsets: pd.DataFrame) -> list[model.Leg]:
         parts.setdefault(row.leg, []).append(part)
     return [
         model.Leg(
-            (row.start_x_m, row.start_y_m), (row.end_x_m, row.end_y_m), parts[row.leg], row.share, row.turns_at_end
+            (row.start_x_m, row.start_y_m),
+            (row.end_x_m, row.end_y_m),
+            parts[row.leg],
+            row.share,
+            row.turns_at_end,
+            row.turning_share,
         )
         for row in legs.itertuples()
     ]

@@ -24,6 +24,8 @@ from searoom.tasks.stage import stage
 
 MOST_PAIRS = 20_000
 """The limit on the number of legs times obstacles."""
+MOST_DEPTHS = 100
+"""The limit on the number of different depths of shoals. The geometry is computed again for each."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,9 @@ def route_obstacles(run: Run[BridgeStudy], lanes: pd.DataFrame) -> Obstacles:
     shoals = [each for shoal in study.routes.shoals for each in _shoals(run, shoal)]
     if (corners := sum(shapely.get_num_coordinates(each.obstacle.outline) - 1 for each in shoals)) > MOST_VERTICES:
         cause = f"they have {corners:,} corners, and the limit is {MOST_VERTICES:,}. Clip or simplify the outlines."
+        raise run.refusal(cause, "routes.shoals")
+    if (depths := len({each.obstacle.depth for each in shoals})) > MOST_DEPTHS:
+        cause = f"they have {depths:,} different depths, and the limit is {MOST_DEPTHS}. Round the depths up."
         raise run.refusal(cause, "routes.shoals")
     found += shoals
     if (pairs := len(found) * len(study.routes.legs)) > MOST_PAIRS:

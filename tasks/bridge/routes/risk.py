@@ -12,8 +12,10 @@ from searoom.models import routes as model
 from searoom.models.arrays import Floats, floats
 from searoom.models.routes.frequencies import Collisions
 from searoom.models.routes.shapes import first_on_the_track, offsets_toward
+from searoom.models.routes.unpowered import RUNS
 from searoom.store.schemas.routes import ROUTE_OFFSETS, ROUTE_PIERS, ROUTE_RISK, ROUTE_SOURCES
 from searoom.studies.bridge import BridgeStudy
+from searoom.tasks.bridge.routes.legs import STUDY, WATERWAY
 from searoom.tasks.bridge.routes.obstacles import Obstacles
 from searoom.tasks.bridge.routes.site import Impacts, RouteSite
 from searoom.tasks.bridge.scenario import Scenario
@@ -25,6 +27,8 @@ RARE_PER_YEAR = 1e-4
 """The energy and the force are given for impacts of this frequency, which is once in 10,000 years."""
 MOST_ENCOUNTERS = 20_000_000
 """The limit on the number of legs times obstacles times different vessels."""
+MOST_IMPACTS = 30_000_000
+"""The limit on the number of legs times different vessels times speeds of impact, which decides the memory."""
 ALL = "all"
 _SUMS = ["collisions_per_year", "af", "uniform_collisions_per_year", "uniform_af"]
 
@@ -38,6 +42,13 @@ def route_risk(
     pairs = len(legs) * len(obstacles.each)
     if (encounters := pairs * len(site.class_ids)) > MOST_ENCOUNTERS:
         cause = f"legs times obstacles times different vessels is {encounters:,}, and the limit is {MOST_ENCOUNTERS:,}."
+        raise run.refusal(cause, "routes")
+    speeds = max(len(np.unique(floats(site.routes.ships.speed)[:, 0])), RUNS if site.routes.coasting else 1)
+    if (impacts_in_all := len(legs) * len(site.class_ids) * speeds) > MOST_IMPACTS:
+        cause = (
+            f"legs times different vessels times speeds of impact is {impacts_in_all:,}, and the limit is "
+            f"{MOST_IMPACTS:,}. Use fewer legs, or round the vessels' speeds and sizes."
+        )
         raise run.refusal(cause, "routes")
     rows = len(_mechanisms(site)) * pairs * vessels["class_id"].nunique()
     run.check_row_limit(rows, "mechanisms times legs times obstacles times classes", "routes")
@@ -59,6 +70,7 @@ def route_risk(
     risk = run.add_table(ROUTE_RISK, _joined(by_class))
     run.add_table(ROUTE_SOURCES, pd.DataFrame(sources))
     _warn_of_blocked_legs(run, site, legs)
+    _warn_of_unused_speeds(run, lanes, vessels, legs)
     return run.add_table(ROUTE_PIERS, _by_pier(site, risk, levels))
 
 
@@ -162,3 +174,22 @@ def _warn_of_blocked_legs(run: Run[BridgeStudy], site: RouteSite, legs: pd.DataF
                 f"routes.legs: the mean track of leg {quoted(name)} runs into {obstacle.type} {quoted(obstacle.name)}, "
                 "which stops some or all of the vessels. Check the leg, the outline and the depth."
             )
+
+
+def _warn_of_unused_speeds(
+    run: Run[BridgeStudy], lanes: pd.DataFrame, vessels: pd.DataFrame, legs: pd.DataFrame
+) -> None:
+    """Warn if the vessels' own speeds overrule a leg's stated speed, or if a faster lane's speed is not used."""
+    has_own = vessels["speed_knots"].notna()
+    if has_own.any() and (legs["speed_from"] == STUDY).any():
+        share = vessels["n_per_year"][has_own].sum() / vessels["n_per_year"].sum()
+        run.log.warn(
+            f"routes.legs: a leg's speed_knots does not apply to the {share:.0%} of the transits whose vessels have a "
+            "speed of their own. To slow all vessels, use restrictions.speed_limits."
+        )
+    slower = legs[(legs["speed_from"] == WATERWAY) & (legs["speed_knots"] < lanes["transit_speed_knots"].max())]
+    if len(slower) and not has_own.all():
+        run.log.warn(
+            f"routes.legs: leg {quoted(slower['leg'].iloc[0])} has the waterway's transit speed, although a lane is "
+            "faster. The routes do not use a lane's speed. Give each leg its speed_knots."
+        )

@@ -100,6 +100,15 @@ def test_two_spans_in_one_direction_are_kept_apart(tmp_path):
     assert (normal_of(result, "up 1"), normal_of(result, "side 1")) == (moments(UP[:20]), approx((10, 10)))
 
 
+def test_heavy_ships_that_keep_to_one_span_are_a_caveat(tmp_path):
+    side = [(850, -1000), (850, 1000)]
+    fixes = FEW + fleet(side, [0, 20] * 10, 31, loa=90, beam=14, draught=5)
+    result = assess(tmp_path, fixes, changes=routes([LEGS[0], *legs_along(side, "side")]))
+    tonnes = result.transits.dwt_t
+    assert result.route_legs.tonnage_share[0] == approx(tonnes[:20].sum() / tonnes.sum())
+    assert "route_mix" in set(result.caveats.topic)
+
+
 def test_one_vessel_to_and_fro_with_a_wild_fix_in_two_files(tmp_path):
     trips = [track(211_000_001, n * HOUR, SOUTH if n % 2 else NORTH, UP[n]) for n in range(24)]
     trips[2][45]["lon"] += 0.008

@@ -11,7 +11,7 @@ from scipy.stats import norm
 from searoom.studies.loader import load_study
 
 from ais_support import M_PER_LAT, M_PER_LON
-from support import CASES, Computed, errors_of, invoke, published, write_study
+from support import CASES, EXAMPLES, Computed, errors_of, invoke, published, write_study
 
 KNOT = 1852 / 3600
 BEND, STRAIGHT, DRIFT = (
@@ -147,6 +147,62 @@ def test_a_turn_is_found_from_the_next_leg_and_missing_traffic_is_warned_of(tmp_
     assert "enters sum to 0.5, and not to 1" in compute(tmp_path, {"routes.legs.0.share": 0.5}).warnings
 
 
+FIRST = {key: value for key, value in BEND["routes"]["legs"][0].items() if key != "turns_at_end"}
+
+
+def leg(name, start, end, share):
+    return FIRST | {"name": name, "start_m": start, "end_m": end, "share": share}
+
+
+def test_at_a_junction_only_the_ships_that_turn_can_miss_the_turn(tmp_path):
+    """Of each way's traffic, 30% uses the side channel. Nothing sails from the main channel into it."""
+    arms = {"sea": ([0, -4000], 0.5), "main": ([0, 500], 0.35), "side": ([2000, 2000], 0.15)}
+    legs = [leg(f"from {name}", end, [0, 0], share) for name, (end, share) in arms.items()]
+    legs += [leg(f"to {name}", [0, 0], end, share) for name, (end, share) in arms.items()]
+    result = compute(tmp_path, {"routes.legs": legs})
+    assert result.route_legs.turning_share.tolist() == approx([0.3, 0, 1, 0, 0, 0])
+    assert of_pier(result, "missed_turn").collisions_per_year == approx(0.15 * MISSED)
+    assert "routes.legs" not in result.warnings
+
+
+def test_legs_that_nearly_join_or_that_stop_short_are_warned_of(tmp_path):
+    apart = compute(tmp_path, {"routes.legs": [FIRST, leg("away", [30, 0], [3000, 0], 1)]})
+    assert 'leg "away" starts 30 m from the end of leg "approach"' in apart.warnings
+    assert "stop 200 m short" in compute(tmp_path, {"routes.legs": [FIRST | {"end_m": [0, -200]}]}).warnings
+
+
+def test_a_speed_that_the_routes_do_not_use_is_warned_of(tmp_path):
+    traffic = "dwt_t,n_per_year,speed_knots\n40000,1,\n30000,3,12\n"
+    assert "does not apply to the 75%" in compute(tmp_path, {"routes.legs.0.speed_knots": 8}, traffic).warnings
+    assert "although a lane is faster" in compute(tmp_path, {"lanes.0.transit_speed_knots": 14}).warnings
+
+
+def test_heavy_ships_that_keep_to_one_lane_are_a_caveat(tmp_path):
+    lanes = [{"name": name, "position_m": at, "width_m": 100} for name, at in (("main", 560), ("side", 760))]
+    legs = [BEND["routes"]["legs"][0] | {"share": 0.1}, leg("side", [3000, -4000], [3000, 0], 0.9)]
+    changes = {"lanes": lanes, "waterway.aberrancy": 1e-9, "routes.legs": legs}
+    result = compute(tmp_path, changes, "dwt_t,n_per_year,lane\n40000,100,main\n1000,900,side\n")
+    # All the heavy ships sail the first leg, and the light ones cannot bring the pier down.
+    assert result.caveat("route_mix").utilisation == approx(MISSED / 10 * pc(40_000, 10) / 1e-4)
+    assert "route_mix" not in set(compute(tmp_path, changes).caveats.topic)
+
+
+def test_a_leg_may_pass_on_both_sides_of_a_pier(tmp_path):
+    offsets = [{"share": 0.5, "mean_m": mean, "sigma_m": 30} for mean in (-150, 150)]
+    assert (
+        "runs into"
+        not in compute(tmp_path, {"routes.legs.0.end_m": [0, 2000], "routes.legs.0.offsets": offsets}).warnings
+    )
+
+
+def test_too_many_depths_or_speeds_are_refused_before_they_are_computed(tmp_path):
+    shoals = [{"name": str(n), "water_depth_m": n / 10, "outline_m": WALL} for n in range(101)]
+    assert "101 different depths" in errors_of(compute, tmp_path, {"routes.shoals": shoals})[0]
+    traffic = "dwt_t,n_per_year,speed_knots\n" + "".join(f"40000,1,{5 + n / 100}\n" for n in range(600))
+    legs = [FIRST | {"name": str(n), "share": 0.01} for n in range(100)]
+    assert "is 36,000,000, and the limit" in errors_of(compute, tmp_path, {"routes.legs": legs}, traffic)[0]
+
+
 def test_a_leg_over_land_is_warned_of(tmp_path):
     land = {"name": "cape", "water_depth_m": 0, "outline_m": [[-900, -900], [900, -900], [0, -2000]]}
     assert 'leg "approach" runs into land "cape"' in compute(tmp_path, {"routes.shoals": [land]}).warnings
@@ -184,6 +240,14 @@ def test_variants_move_a_route_add_an_island_and_change_the_speed(tmp_path, with
     assert invoke("replay", result.run_dir).exit_code == 0
 
 
+def test_the_example_shows_every_mechanism_and_two_remedies_for_its_missed_turn(tmp_path):
+    result = Computed(EXAMPLES / "bend-and-island" / "study.toml", tmp_path)
+    assert (result.route_piers.groupby("mechanism").collisions_per_year.sum() > 0).sum() == 5
+    assert result.headline.provisional and "routes.legs" not in result.warnings
+    af = result.sensitivity_route_piers.query("mechanism == 'all'").groupby("variant").af.sum()
+    assert set(af[af < 1e-4].index) == {"longer island", "earlier turn"}
+
+
 def test_legs_and_shoals_by_coordinates_and_from_a_chart(tmp_path):
     def ring(corners):
         return [[[10 + x / M_PER_LON, y / M_PER_LAT] for x, y in [*corners, corners[0]]]]
@@ -216,6 +280,7 @@ SQUARE = [[[0, 400], [500, 400], [500, 600], [0, 600], [0, 400]]]
         (geojson(("Polygon", SQUARE, {"depth_m": 3})), "high_water_m"),
         (geojson(("Polygon", SQUARE, {"DEPTH": 3})), '"DEPTH" may be a depth'),
         (geojson(("Polygon", SQUARE, {"depth_m": "3,5"})), "not a depth"),
+        (geojson(("Polygon", SQUARE, {"depth_m": -12})), "Are these heights?"),
         (geojson(("LineString", SQUARE[0], {})), "which side is land"),
         (
             geojson(("Polygon", [[[0, 0], [90, 90], [90, 0], [0, 90], [0, 0]]], {})),

@@ -110,11 +110,18 @@ def _side_by_side(places: Floats, course: Floats) -> list[Ints]:
 
 def _with_branches(line: Floats, groups: list[Floats], fewest: float) -> list[Floats]:
     """Return a centre line as far as the place where its groups of tracks part, and the lines of those groups."""
-    middles = np.ma.stack([np.ma.median(np.ma.masked_invalid(each[:, : len(line)]), axis=0) for each in groups])
-    is_together = np.ma.filled(np.ma.sqrt((middles.ptp(axis=0) ** 2).sum(axis=1)) < TOGETHER_M, False)
-    fork = int(np.flatnonzero(is_together).max(initial=1))
-    lines = [line[: max(fork, 1) + 1]]
+    fork = len(line) - 1
+    while fork > 1 and not _are_together([each[:, fork] for each in groups]):
+        fork -= 1
+    lines = [line[: fork + 1]]
     for group in groups:
         branch, *further = _follow(group[:, len(lines[0]) :], fewest)
         lines += [np.concatenate([lines[0][-1:], branch]), *further]
     return lines
+
+
+def _are_together(groups: list[Floats]) -> bool:
+    """Return whether some groups of places, of which some are NaN, all have nearly the same median."""
+    if any(np.isnan(each).all() for each in groups):
+        return False
+    return bool(np.hypot(*np.ptp([np.nanmedian(each, axis=0) for each in groups], axis=0)) < TOGETHER_M)

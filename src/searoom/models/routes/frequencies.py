@@ -128,6 +128,7 @@ def _under_power(routes: Routes, rings: Rings, ships: dict[str, Floats], speed: 
 
     def missed_turn(leg: int) -> tuple[Floats, Floats]:
         rate, own_speed = on_course(leg)
+        rate = rate * routes.legs[leg].turning_share
         return rate * (own_speed == speeds[leg]), np.broadcast_to(speeds[leg], (len(rate), len(speeds[leg])))
 
     return [

@@ -38,6 +38,8 @@ class Leg:
     offsets: Sequence[Normal | Uniform]
     share: float = 1.0
     turns_at_end: bool = False
+    turning_share: float = 1.0
+    """The fraction of the leg's ships that must turn at its end. At a fork, the others go straight on."""
 
     @property
     def length(self) -> float:

@@ -151,19 +151,20 @@ def _on_leg(places: Floats, leg: Leg) -> tuple[Floats, Floats]:
     return along_course(x, y, leg.course), across_course(x, y, leg.course)
 
 
-def share_sailing(at_gate: Sightings, absent: Absences, transits: Transits) -> float:
+def share_sailing(at_gate: Sightings, absent: Absences, transits: Transits, weights: Floats) -> float:
     """Return the fraction of all transits that sail a leg, from the timely crossings of its gate.
+
+    Each transit has a weight, such as 1 or its tonnage. The weight is NaN for a transit that does not count.
 
     The number of transits in each direction is known. Within a direction, the tracks that are seen at the gate's
     distance from the bridge stand for all. So poor reception does not lower the share, and neither does a berth that
     lies nearer to the bridge.
     """
-    counts, share = ~np.isnan(transits.tonnes), 0.0
+    share = 0.0
     for toward in (1, -1):
-        fractions = [0.0]
+        own, fraction = np.where(transits.toward == toward, np.nan_to_num(weights), 0), 0.0
         for is_past in (False, True):
-            sailing = np.sum((transits.toward[at_gate.transit] == toward) & (at_gate.is_past == is_past))
-            others = np.sum((transits.toward[absent.transit] == toward) & (absent.is_past == is_past))
-            fractions.append(sailing / max(sailing + others, 1))
-        share += min(sum(fractions), 1) * np.mean(transits.toward[counts] == toward)
-    return float(share)
+            sailing, others = (own[each.transit[each.is_past == is_past]].sum() for each in (at_gate, absent))
+            fraction += sailing / (sailing + others) if sailing else 0.0
+        share += min(fraction, 1) * own.sum() / np.nansum(weights)
+    return min(float(share), 1.0)

@@ -43,18 +43,19 @@ def offsets_toward(outline: shapely.Polygon, leg: Leg, beam: float) -> tuple[flo
 
 
 def first_on_the_track(routes: Routes) -> list[int | None]:
-    """Return for each leg an obstacle that lies on its mean track and stops the deepest vessel, or None."""
+    """Return for each leg an obstacle that lies on a mean track and stops the deepest vessel, or None.
+
+    Each main part of the offsets has its own mean track, so a leg may pass on both sides of a pier.
+    """
     deepest = np.nan_to_num(floats(routes.ships.draught)).max()
     [roles] = roles_of(routes.obstacles, floats([deepest]), np.zeros(1))
     outlines = np.array([each.outline for each in routes.obstacles])
     found = []
     for leg in routes.legs:
-        mean = sum(
-            each.share * (each.mean if isinstance(each, Normal) else (each.low + each.high) / 2) for each in leg.offsets
-        )
-        track = shapely.LineString(
-            floats([leg.start, leg.end]) + mean * floats([math.cos(leg.course), -math.sin(leg.course)])
-        )
+        main = [each for each in leg.offsets if each.share >= max(part.share for part in leg.offsets) / 2]
+        means = [each.mean if isinstance(each, Normal) else (each.low + each.high) / 2 for each in main]
+        starboard = floats([math.cos(leg.course), -math.sin(leg.course)])
+        track = shapely.MultiLineString([floats([leg.start, leg.end]) + mean * starboard for mean in means])
         met = np.flatnonzero((roles == STOPS) & shapely.intersects(track, outlines))
         found.append(int(met[0]) if len(met) else None)
     return found

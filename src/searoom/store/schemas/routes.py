@@ -34,10 +34,16 @@ ROUTE_LEGS = Schema(
             "speed_knots", "float", "knots", "The speed of the vessels that have none of their own, before any limit"
         ),
         Column("turns_at_end", "bool", "", "Whether a turn can be missed at the leg's end"),
+        Column(
+            "turning_share", "float", "", "The fraction of the leg's ships that turn there. The rest go straight on"
+        ),
         Column("share_from", "text", "", "`study` for a stated share, and `AIS` for one that the tracks show"),
         Column("speed_from", "text", "", "`study`, `AIS`, or `waterway` for the waterway's transit speed"),
         Column("offsets_from", "text", "", "`study` for stated offsets, and `AIS` for fitted ones"),
         Column("tracks", "int", "", "The number of tracks that the values from AIS rest on", True),
+        Column(
+            "tonnage_share", "float", "", "With a share from AIS: the fraction of all tonnage that sails the leg", True
+        ),
         Column("fast_speed_knots", "float", "knots", "With a speed from AIS: 85% of the tonnage keeps to this", True),
     ),
 )

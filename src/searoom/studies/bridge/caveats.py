@@ -35,6 +35,7 @@ TOPICS = {
     "piers_out_of_reach": "No pier is within three ship lengths of a lane",
     "route_draught": "A shoal beside the routes stops a loaded vessel, and the vessel may also pass in ballast",
     "route_tracks": "AIS: a leg's offsets are fitted to few tracks, or to a small part of the leg",
+    "route_mix": "The heavy ships keep to some legs or lanes, and the routes send the same mix along every leg",
     "route_speeds": "AIS: the routes' AF is within the limit at the mean speeds, but not at the faster ships' speeds",
     "route_spans": "A vessel can strike a span, and the results along the routes cover only the piers",
     "route_risk": "AF along the routes is above the limit, although the verdict rests on Method II",

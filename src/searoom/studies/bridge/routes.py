@@ -70,7 +70,7 @@ class Leg(Section):
     turns_at_end: bool | None = setting(
         None,
         "Whether ships must turn at the leg's end, so that some miss the turn",
-        otherwise="true if the next leg turns by more than 1°",
+        otherwise="true for the ships whose next leg turns by more than 1°",
         strict=True,
     )
     speed_knots: Number | None = setting(
@@ -205,7 +205,7 @@ class Drift(Section):
         otherwise="every bearing alike",
     )
     from_deg: Bearings | None = setting(None, "The bearings from which the wind blows, as a wind rose gives them")
-    weights: list[Annotated[Number, Field(ge=0, le=1)]] | None = setting(
+    weights: list[Annotated[Number, Field(ge=0, le=1e9)]] | None = setting(
         None,
         "The share of each bearing. The shares sum to 1. Without them, the bearings are equally likely",
         max_length=360,
@@ -243,7 +243,7 @@ class Drift(Section):
         elif self.weights is not None and len(self.weights) != len(bearings):
             yield f"there are {len(self.weights)} weights for {len(bearings)} bearings. Give one for each."
         elif self.weights is not None and abs(sum(self.weights) - 1) > SHARE_TOLERANCE:
-            yield f"the weights sum to {sum(self.weights):.7g}. They must sum to 1."
+            yield f"the weights sum to {sum(self.weights):.7g}. They must sum to 1, so divide each by that sum."
         if not bearings and (self.sector_deg or not self.spread_bearings):
             yield "sector_deg and spread_bearings need toward_deg or from_deg."
         elif self.sector_deg and not self.spread_bearings:

@@ -93,3 +93,15 @@ def test_a_renamed_lane_and_a_new_pier_without_a_resistance(run):
     found = diff(first, second)
     assert found["split"]["measure"] == "collisions_per_year" and "not told apart" in found["split"]["notes"][1]
     assert found["parts"].before["new"].item() == 0 < found["parts"].both["new"].item()
+
+
+def test_a_span_has_its_own_part(run):
+    span = {"name": "side", "from_m": 420, "to_m": 600, "clearance_m": 30, "resistance_mn": 5}
+    traffic = "dwt_t,n_per_year,deckhouse_height_m\n100000,{},40\n"
+    first = run({"spans": [span]}, traffic.format(100))
+    parts = diff(first, run({"spans": [span | {"protection_factor": 0.5}]}, traffic.format(200)))["parts"].loc["side"]
+    # Twice the traffic adds the whole AF under the old settings, and half of it under the new ones.
+    assert parts.before.item() > 0
+    assert (parts.traffic.item(), parts.settings.item()) == approx(
+        (0.75 * parts.before.item(), -0.75 * parts.before.item())
+    )

@@ -36,6 +36,11 @@ def run(result):
         return Computed(result.path, Path("results"))
 
 
+def about_legs(computed):
+    """The warnings about the legs, but for the one that these tracks of 3 km are short."""
+    return [line for line in computed.warnings.splitlines() if "routes.legs" in line and "end so near" not in line]
+
+
 def test_the_legs_follow_a_bend_both_ways_and_the_study_runs_from_the_same_extracts():
     result = drafted(fleet(NORTH, OFFSETS + 60) + fleet(SOUTH, OFFSETS + 60, 101))
     study, computed = tomllib.loads(result.path.read_text()), run(result)
@@ -44,7 +49,7 @@ def test_the_legs_follow_a_bend_both_ways_and_the_study_runs_from_the_same_extra
     assert legs.turns_at_end.tolist() == [True, False, True, False] and legs.share.tolist() == approx([0.5] * 4)
     assert math.dist(legs.loc["northbound, leg 1", ["end_x_m", "end_y_m"]], (560, 1475)) < 60
     assert computed.route_offsets.sigma_m.dropna().tolist() == approx([OFFSETS.std()] * 4, rel=0.25)
-    assert "routes.legs" not in computed.warnings and not result.warnings
+    assert not about_legs(computed) and not result.warnings
     assert {"routes.uniform_share", "routes.drift.speed_knots"} < set(result.to_judge)
     assert "coasting" not in study["routes"] and "# stopping_length_m =\n" in result.path.read_text()
 
@@ -57,7 +62,7 @@ def test_a_fork_gets_a_leg_for_each_branch_and_none_between_them(far_end):
     course = math.degrees(math.atan2(far_end[0] - 500, far_end[1] - 1500))
     assert branches.share.tolist() == approx([1 / 3, 2 / 3], abs=0.01)
     assert ((branches.course_deg + 180) % 360 - 180).tolist() == approx([course, 45], abs=2)
-    assert "routes.legs" not in computed.warnings
+    assert not about_legs(computed)
 
 
 def test_the_legs_end_where_the_vessels_turn_about():

@@ -13,12 +13,13 @@ from searoom.inputs.remote import is_address
 from searoom.messages.findings import Finding, StudyError, collect_errors, quoted
 from searoom.messages.progress import announce
 from searoom.store.results import DEFAULT_OUT, Results
-from searoom.studies.bridge.routes import TRACK_REACH_STEP_M
 from searoom.studies.loader import StudyFile, parse_study
 
 __all__: list[str] = []
 
 STUDY_FILE = "study.toml"
+TRACKS_KEPT_M = 10_000
+"""Routes are drafted from the tracks within this distance. Few ships that lose power farther out reach the bridge."""
 PathOrPattern = str | os.PathLike[str]
 Given = dict[str, dict[str, Any]]
 
@@ -77,7 +78,7 @@ def draft(
     _refuse_to_overwrite(path)
     given = _given(ais, start, end, piers, settings or {})
     if routes:
-        given["traffic"].setdefault("keep_tracks_m", TRACK_REACH_STEP_M)
+        given["traffic"].setdefault("keep_tracks_m", TRACKS_KEPT_M)
     results = Results.at(Path(out))
     with _in_the_words_of_the_command():
         source = _study_for_the_survey(given)

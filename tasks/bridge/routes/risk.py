@@ -7,15 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from searoom.messages.findings import quoted
 from searoom.models import routes as model
 from searoom.models.arrays import Floats, floats
 from searoom.models.routes.frequencies import Collisions
-from searoom.models.routes.shapes import first_on_the_track, offsets_toward
+from searoom.models.routes.shapes import offsets_toward
 from searoom.models.routes.unpowered import RUNS
 from searoom.store.schemas.routes import ROUTE_OFFSETS, ROUTE_PIERS, ROUTE_RISK, ROUTE_SOURCES
 from searoom.studies.bridge import BridgeStudy
-from searoom.tasks.bridge.routes.legs import STUDY, WATERWAY
+from searoom.tasks.bridge.routes.checks import warn_of_blocked_legs, warn_of_short_routes, warn_of_unused_speeds
 from searoom.tasks.bridge.routes.obstacles import Obstacles
 from searoom.tasks.bridge.routes.site import Impacts, RouteSite
 from searoom.tasks.bridge.scenario import Scenario
@@ -68,9 +67,9 @@ def route_risk(
                 (named.name, mechanism): _rare_impact(found, mechanism) for mechanism in (*_mechanisms(site), ALL)
             }
     risk = run.add_table(ROUTE_RISK, _joined(by_class))
-    run.add_table(ROUTE_SOURCES, pd.DataFrame(sources))
-    _warn_of_blocked_legs(run, site, legs)
-    _warn_of_unused_speeds(run, lanes, vessels, legs)
+    warn_of_short_routes(run, site, legs, run.add_table(ROUTE_SOURCES, pd.DataFrame(sources)))
+    warn_of_blocked_legs(run, site, legs)
+    warn_of_unused_speeds(run, lanes, vessels, legs)
     return run.add_table(ROUTE_PIERS, _by_pier(site, risk, levels))
 
 
@@ -163,33 +162,3 @@ def _by_pier(site: RouteSite, risk: pd.DataFrame, levels: dict[tuple[str, str], 
     )
     rare = floats([levels.get(key, (np.nan, np.nan)) for key in index])
     return table.assign(energy_10000_years_mj=rare[:, 0], force_10000_years_mn=rare[:, 1])
-
-
-def _warn_of_blocked_legs(run: Run[BridgeStudy], site: RouteSite, legs: pd.DataFrame) -> None:
-    """Warn of a leg whose middle leads into an obstacle. Such a mistake shields the piers, and so looks safe."""
-    for name, blocker in zip(legs["leg"], first_on_the_track(site.routes), strict=True):
-        if blocker is not None:
-            obstacle = site.obstacles[blocker]
-            run.log.warn(
-                f"routes.legs: the mean track of leg {quoted(name)} runs into {obstacle.type} {quoted(obstacle.name)}, "
-                "which stops some or all of the vessels. Check the leg, the outline and the depth."
-            )
-
-
-def _warn_of_unused_speeds(
-    run: Run[BridgeStudy], lanes: pd.DataFrame, vessels: pd.DataFrame, legs: pd.DataFrame
-) -> None:
-    """Warn if the vessels' own speeds overrule a leg's stated speed, or if a faster lane's speed is not used."""
-    has_own = vessels["speed_knots"].notna()
-    if has_own.any() and (legs["speed_from"] == STUDY).any():
-        share = vessels["n_per_year"][has_own].sum() / vessels["n_per_year"].sum()
-        run.log.warn(
-            f"routes.legs: a leg's speed_knots does not apply to the {share:.0%} of the transits whose vessels have a "
-            "speed of their own. To slow all vessels, use restrictions.speed_limits."
-        )
-    slower = legs[(legs["speed_from"] == WATERWAY) & (legs["speed_knots"] < lanes["transit_speed_knots"].max())]
-    if len(slower) and not has_own.all():
-        run.log.warn(
-            f"routes.legs: leg {quoted(slower['leg'].iloc[0])} has the waterway's transit speed, although a lane is "
-            "faster. The routes do not use a lane's speed. Give each leg its speed_knots."
-        )

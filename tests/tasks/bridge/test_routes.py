@@ -171,6 +171,20 @@ def test_legs_that_nearly_join_or_that_stop_short_are_warned_of(tmp_path):
     assert "stop 200 m short" in compute(tmp_path, {"routes.legs": [FIRST | {"end_m": [0, -200]}]}).warnings
 
 
+def test_routes_that_end_where_blackouts_still_matter_are_warned_of(tmp_path):
+    def with_length(metres):
+        coasting = {"stopping_length_m": 3000, "course_sigma_deg": 15}
+        legs = [leg("L", [200, 1000 - metres], [200, 1000 + metres], 1)]
+        return compute(tmp_path, {"routes.legs": legs, "routes.drift": {}, "routes.coasting": coasting})
+
+    short, long = with_length(1000), with_length(10_000)
+    few, many = (
+        each.route_piers.query("mechanism in ['drift', 'coasting']").collisions_per_year for each in (short, long)
+    )
+    assert many.sum() > 1.25 * few.sum()
+    assert "end so near the bridge" in short.warnings and "end so near the bridge" not in long.warnings
+
+
 def test_a_speed_that_the_routes_do_not_use_is_warned_of(tmp_path):
     traffic = "dwt_t,n_per_year,speed_knots\n40000,1,\n30000,3,12\n"
     assert "does not apply to the 75%" in compute(tmp_path, {"routes.legs.0.speed_knots": 8}, traffic).warnings

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 from searoom.models.routes.inputs import Leg
 
@@ -47,20 +48,24 @@ def turning_share(leg: Leg, legs: Sequence[Leg]) -> float:
     return min(max(leg.share - straight_on, unsupplied) / leg.share, 1.0)
 
 
+def open_ends(legs: Sequence[Leg]) -> tuple[list[int], list[int]]:
+    """Return the indices of the legs that follow no other, and of those that no other follows."""
+    follows = [[turn_between(leg, following) is not None for following in legs] for leg in legs]
+    firsts = [index for index in range(len(legs)) if not any(row[index] for row in follows)]
+    return firsts, [index for index, row in enumerate(follows) if not any(row)]
+
+
 def near_misses(legs: Sequence[Leg]) -> Iterator[tuple[int, int, float]]:
     """Yield the pairs of legs that seem meant to join and do not, by their indices, with the gap in m.
 
     >>> list(near_misses([Leg((0, 0), (0, 900), []), Leg((30, 900), (900, 1800), [])]))
     [(0, 1, 30.0)]
     """
-    firsts = [index for index, leg in enumerate(legs) if all(turn_between(each, leg) is None for each in legs)]
-    for index, leg in enumerate(legs):
-        if any(turn_between(leg, each) is not None for each in legs):
-            continue
-        for first in firsts:
-            gap, turn = math.dist(leg.end, legs[first].start), _change_of_course(leg, legs[first])
-            if first != index and gap < NEAR_MISS_M and turn < NEAR_MISS_TURN:
-                yield index, first, gap
+    firsts, lasts = open_ends(legs)
+    for last, first in product(lasts, firsts):
+        gap, turn = math.dist(legs[last].end, legs[first].start), _change_of_course(legs[last], legs[first])
+        if first != last and gap < NEAR_MISS_M and turn < NEAR_MISS_TURN:
+            yield last, first, gap
 
 
 def entering_share(legs: Sequence[Leg]) -> float:

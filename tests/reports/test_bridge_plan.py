@@ -184,6 +184,7 @@ def test_the_routes_stand_beside_method_ii(tmp_path, is_rated):
     assert f"{totals[f'uniform_{measure}'].sum() / totals[measure].sum():.0%} of the routes'" in text
     assert options["V1"][2] == "0%" and float(options["V1"][3]) < float(options["As it is"][3])
     assert result.tables["variant_figures"].set_index("figure").at[key, "value"] < result.summary[key]
+    assert re.search(r"The figure for (AF|collisions) along the routes goes from", text)
     found = layers(result)[1]
     assert found["route leg"][0]["name"] == HOSTILE == found["land"][0]["name"]
     assert sum(source[measure] for source in found["risk source"]) == approx(totals[measure].sum())

@@ -66,7 +66,7 @@ def with_variants(headline: Headline, tables: dict[str, pd.DataFrame], measures:
     if "variants" not in tables:
         return headline
     table = tables["variants"]
-    varied = next(_varied_figures(headline, tables, measures), None)
+    varied, *others = [*_varied_figures(headline, tables, measures)] or [None]
     if varied:
         opening = _range_in_words(varied, len(table))
     else:
@@ -78,6 +78,9 @@ def with_variants(headline: Headline, tables: dict[str, pd.DataFrame], measures:
         ending = f", and {quoted(changed.iloc[0])} changes the verdict."
     else:
         ending = ", and none changes the verdict." if headline.verdict else "."
+    for other in others:
+        if varied and other and other.limit and measures[other.figure.key] == measures[varied.figure.key]:
+            ending += f" {_range_in_words(other, 1)}."  # This figure is held against the same limit.
     return headline.model_copy(update={"advice": headline.advice | {KEY: opening + ending}})
 
 

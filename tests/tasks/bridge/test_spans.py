@@ -134,6 +134,12 @@ def test_a_register_gives_heights_to_ais(tmp_path):
     assert side(run)["collisions_per_year"] > 0 and "vessel register" in run.caveat("unknown_heights")["setting"]
 
 
+def test_heights_are_not_read_without_spans_unless_a_variant_adds_one(tmp_path):
+    assert assessed(tmp_path / "none", {"spans": None}, HEADER + "40000,500,200,30,tall,45,35\n").caveats.empty
+    run = assessed(tmp_path / "variant", {"spans": None, "variants": [{"name": "low", "set": {"spans": [SPAN]}}]})
+    assert run.headline.verdict == "within" and run.sensitivity["af"].sum() == approx(AF)
+
+
 @pytest.mark.parametrize(
     ("changes", "traffic", "words"),
     [

@@ -139,6 +139,8 @@ class Map:
             shapes = [each.shape for each in waters if band[0] <= each.values["water_depth_m"] <= band[-1]]
             style = {"facecolor": colour, "edgecolor": "#8fb6cc", "linewidth": 0.4, "zorder": 1.4 - rank / 10}
             self.draw(shapes, f"Depth {ends} {self.units.symbol('m')}", **style)
+        # A name must not hide a small island.
+        self._taken += [shape for shape in shapes_of("land") if shape.length < 300 * self.point][:200]
         self.draw(shapes_of("land"), "Land", facecolor=LAND, edgecolor=SHORE, linewidth=0.6, zorder=1.5)
         self.draw(shapes_of("other area"), "Other area", facecolor="none", edgecolor=SHORE, linewidth=0.6, zorder=1.5)
         self.draw(shapes_of("shoreline"), "Shoreline", edgecolor=SHORE, linewidth=1, zorder=1.6)

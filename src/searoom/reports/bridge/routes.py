@@ -17,9 +17,9 @@ from searoom.reports.formats import Sheet, Show, Units, number
 from searoom.reports.topics import Drawn
 from searoom.studies.bridge import BridgeStudy
 
-MOST_SOURCE_PLANS, MOST_LEG_NAMES, MOST_SOURCES_OF_A_PIER = 3, 12, 3
+MOST_SOURCE_PLANS, MOST_LEG_NAMES, MOST_SOURCES_OF_A_PIER = 4, 12, 3
 LEAST_SHARE = 0.05
-"""A pier gets a plan of its sources, and a source gets a row of the table, from this share of the risk."""
+"""A source gets a row of the table if it has this share of its pier's risk."""
 RAREST = 1e-12
 """A pier has no row for a mechanism with fewer collisions a year than this."""
 MECHANISMS = {
@@ -47,8 +47,7 @@ def routes_section(study: BridgeStudy, tables: Tables, units: Units) -> dict[str
     totals = rows[rows["mechanism"] == "all"].reset_index(drop=True)
     measure = risk_measure(totals)
     shares = dict(zip(totals["pier"], shares_of_risk(totals), strict=True))
-    riskiest = [pier for pier in sorted(shares, key=lambda pier: -shares[pier]) if shares[pier] > 0]
-    drawn = riskiest[:1] + [pier for pier in riskiest[1:MOST_SOURCE_PLANS] if shares[pier] >= LEAST_SHARE]
+    riskiest = [pier for pier in sorted(shares, key=lambda pier: -shares[pier]) if shares[pier] > 1e-6]
     by_mechanism = _with_uniform(rows.groupby("mechanism", sort=False)[_SUMS].sum(skipna=False).reset_index(), measure)
     risk = "AF" if measure == "af" else "collisions"
     return {
@@ -58,9 +57,9 @@ def routes_section(study: BridgeStudy, tables: Tables, units: Units) -> dict[str
             Drawn(
                 draw_sources(study, tables, units, pier, measure),
                 f"Where the {risk} of pier {quoted(pier)} {'comes' if risk == 'AF' else 'come'} from. The pier has "
-                f"{shares[pier]:.0%} of the routes' total.",
+                f"{_percent(shares[pier])} of the routes' total.",
             )
-            for pier in drawn
+            for pier in riskiest[:MOST_SOURCE_PLANS]
         ],
         "uniform_share": by_mechanism["uniform"].fillna(0).iloc[-1],
         "has_uniform": bool((tables["route_offsets"]["distribution"] == "uniform").any()),
@@ -76,6 +75,10 @@ def routes_section(study: BridgeStudy, tables: Tables, units: Units) -> dict[str
             "stopped": _stopped(tables["route_risk"], units),
         },
     }
+
+
+def _percent(share: float) -> str:
+    return f"{share:.0%}" if share >= 0.005 else "under 1%"
 
 
 def _with_uniform(rows: pd.DataFrame, measure: str) -> pd.DataFrame:
@@ -185,9 +188,9 @@ def _draw_legs(plan: Map, legs: list[Feature], colour: str, with_names: bool) ->
         middle = 0.78 * start + 0.22 * end + 5 * np.array([ahead[1], -ahead[0]])
         plan.arrow(middle - 8 * ahead, middle + 8 * ahead, colour)
         if with_names and len(legs) <= MOST_LEG_NAMES:
-            name = brief(leg.name, 18)
+            name = brief(leg.name, 28)
             side = math.copysign(plan.point * (2.6 * len(name) + 7), ahead[1])
-            plan.label(name, middle[0] + side, middle[1], (0, -11, 11), colour)
+            plan.label(name, middle[0] + side, middle[1], (0, -11, 11, -22, 22, -33, 33, -44, 44), colour)
 
 
 @chart("Plan of the routes, with land and shoals")
@@ -198,9 +201,9 @@ def draw_routes(
     legs, structure = list(features.leg_features(tables)), list(features.structure_features(study, tables))
     plan = Map(axes, study, units, _bounds(legs, structure), (3.3, 6.2))
     plan.draw_structure(structure, shares, heading)
+    plan.draw_ground(list(features.map_features(tables)))
     plan.name_riskiest(structure, shares, MOST_SOURCE_PLANS)
     _draw_legs(plan, legs, SERIES[0], with_names=True)
-    plan.draw_ground(list(features.map_features(tables)))
     plan.finish()
 
 

@@ -157,7 +157,9 @@ MOST_SIZELESS = 0.05
 def without_heights(spec: TableSpec) -> TableSpec:
     """Return a kind of table whose heights are not read. A study without spans is not refused for their faults."""
     required = tuple(tuple(name for name in group if name not in HEIGHTS) for group in spec.required)
-    return replace(spec, fields=tuple(item for item in spec.fields if item.name not in HEIGHTS), required=required)
+    heights = tuple(item for item in spec.fields if item.name in HEIGHTS)
+    others = tuple(item for item in spec.fields if item.name not in HEIGHTS)
+    return replace(spec, fields=others, required=required, passed_over=heights)
 
 
 def read_traffic(files: Sequence[InputFile], settings: Traffic, with_heights: bool = False) -> Dataset:

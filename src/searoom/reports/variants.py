@@ -66,9 +66,9 @@ def with_variants(headline: Headline, tables: dict[str, pd.DataFrame], measures:
     if "variants" not in tables:
         return headline
     table = tables["variants"]
-    varied, *others = [*_varied_figures(headline, tables, measures)] or [None]
+    varied = list(_varied_figures(headline, tables, measures))
     if varied:
-        opening = _range_in_words(varied, len(table))
+        opening = _range_in_words(varied[0], len(table))
     else:
         opening = f"No headline figure moves in the {counted(len(table), 'variant')}"
     changed = table.loc[table["verdict"].fillna("") != (headline.verdict or ""), "variant"]
@@ -78,8 +78,8 @@ def with_variants(headline: Headline, tables: dict[str, pd.DataFrame], measures:
         ending = f", and {quoted(changed.iloc[0])} changes the verdict."
     else:
         ending = ", and none changes the verdict." if headline.verdict else "."
-    for other in others:
-        if varied and other and other.limit and measures[other.figure.key] == measures[varied.figure.key]:
+    for other in varied[1:]:
+        if other.limit and measures[other.figure.key] == measures[varied[0].figure.key]:
             ending += f" {_range_in_words(other, 1)}."  # This figure is held against the same limit.
     return headline.model_copy(update={"advice": headline.advice | {KEY: opening + ending}})
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
 from searoom.messages.findings import Finding, StudyError, quoted, suggestion
@@ -180,9 +180,10 @@ class Recogniser:
         read = {column.index for column in header.columns}
         present = {column.field.name for column in header.columns}
         absent = {stem: item for stem, item in self._stems.items() if item.name not in present}
+        passed_over = Recogniser(replace(self.spec, fields=self.spec.passed_over), {})
         for index, cell in enumerate(header.cells):
             parts = words(cell)
-            if index in read or not parts:
+            if index in read or not parts or passed_over.column(index, cell):
                 continue
             stem = "".join(parts[:-1] if len(parts) > 1 and unit_named(parts[-1]) else parts)
             nearest = get_close_matches(stem, [each for each in absent if len(each) > 3], n=1, cutoff=0.75)

@@ -81,3 +81,5 @@ class TableSpec:
     """The limit on the rows of all the table's files together."""
     is_long: bool = False
     """Whether the files are often long series, whose regular rows are then read by whole columns."""
+    passed_over: tuple[Field, ...] = ()
+    """The fields that are known but not read. Their headers are not taken for a misspelling of another field."""

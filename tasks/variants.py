@@ -11,12 +11,14 @@ from searoom.inputs.file import key_in_study
 from searoom.messages.findings import Caveat, Finding, StudyError, quoted
 from searoom.messages.progress import announce
 from searoom.reports.caveats import with_caveats
+from searoom.store.gone import TOPIC as GONE_TOPIC
 from searoom.store.schemas import Schema
 from searoom.store.schemas.variants import VARIANT_FIGURES, VARIANTS
 from searoom.studies.base import Study
 from searoom.studies.variants import Case, VariantError, cases, own_keys, varied
 from searoom.tasks.assessment import Assessment
 from searoom.tasks.caveats import try_caveats
+from searoom.tasks.gone import check_gone_files
 from searoom.tasks.run import Run
 from searoom.tasks.stage import stage
 
@@ -37,7 +39,9 @@ def run_variant(run: Run[StudyT], stages: Callable[[Run[StudyT]], ResultT], case
         trial = run.trial(varied(run.study, case.settings))
         keys = own_keys(run.study, case, trial.study)
         trial.inputs = [file for file in run.inputs if key_in_study(file.key) not in keys]
-        trial.inputs += [replace(f, key=key) for key, own in keys.items() for f in run.inputs if f.key == own]
+        for key, own in keys.items():  # A file that has gone keeps the prefix that says so.
+            files = (file for file in run.inputs if key_in_study(file.key) == own)
+            trial.inputs += [replace(file, key=file.key.removesuffix(own) + key) for file in files]
         trial.reusable, trial.memo = run.reusable, run.memo
         result = stages(trial)
     for key in keys.keys() & trial.study.bulk_inputs():
@@ -122,6 +126,7 @@ def _variants(
     base = {name: run.table(name) for name in schemas if name in run.tables}
     run.check_row_limit(len(asked) * max(map(len, base.values())), "the cases times their results", "variants")
     rows, figures, parts = [], list[dict[str, Any]](), {name: list[pd.DataFrame]() for name in schemas}
+    told = {caveat.text for caveat in run.log.caveats}
     moved = dict.fromkeys((case.group for case in own), False)
     for case, trial, assessed in run_variants(run, assessment.stages, asked):
         frames = trial.frames
@@ -129,6 +134,12 @@ def _variants(
         if headline.verdict == "within":
             provisional = with_caveats(headline, {"caveats": try_caveats(trial, assessment, assessed)}).provisional
             headline = headline.model_copy(update={"provisional": provisional})
+        else:
+            check_gone_files(trial, assessment)
+        for caveat in trial.log.caveats:
+            if caveat.topic == GONE_TOPIC and caveat.text not in told:
+                told.add(caveat.text)
+                run.log.warnings.append(_of(case, caveat.as_warning()))
         swept = {"swept": case.swept, "swept_value": case.settings[case.swept] if case.swept else None}
         answer = headline.model_dump(include={"verdict", "provisional", "utilisation", "sentence"})
         rows.append({"variant": case.name, "group": case.group, "settings": case.in_words, **swept, **answer})

@@ -101,11 +101,11 @@ class Alerter:
         study_dir = self._results.study_dir(study)
         return self._update(self._of_study(study), lambda ledger: examine_runs(ledger, study_dir, None))
 
-    def of_service(self, error: str | None) -> list[str]:
-        """Raise an alert if `serve` cannot assess any study for this cause. None means that it can."""
+    def of_service(self, error: str | None, news: str = "no study is assessed") -> list[str]:
+        """Raise an alert, with `news` in its title, if `serve` cannot work for this cause. None means that it can."""
         file = self._kept(LedgerFile.of_other(self._results, SERVICE))
         if error:
-            return self._update(file, lambda ledger: note_failure(ledger, SERVICE, None, error))
+            return self._update(file, lambda ledger: note_failure(ledger, SERVICE, None, error, news=news))
         return self._update(file, lambda ledger: ledger.lift(FAILURE)) if file.exists else []
 
     def _of_study(self, study: str) -> LedgerFile:

@@ -205,3 +205,10 @@ def test_pruning_and_runs_wait_for_each_other(tmp_path, monkeypatch):
     for thread in threads:
         thread.join(30)
     assert seen[-1] == "running"
+
+
+def test_todays_run_outlasts_later_backfills(tmp_path):
+    study = write_study(tmp_path, NO_REMEDIES)
+    runs = [published(study, tmp_path / "out", as_of=day).run_dir for day in (None, "2024-01-31", "2024-02-29")]
+    prune(runs, "--keep", 1)
+    assert states(runs) == ["intact", "pruned", "intact"]

@@ -20,7 +20,7 @@ from prefect.client.orchestration import SyncPrefectClient
 from searoom.alerts.addresses import addresses_of
 from searoom.cli.serve import duration
 from searoom.flows.runtime.deployments import Deployments, deployments, schedule_of
-from searoom.running import serving
+from searoom.running import publishing, serving
 from searoom.store.history import read_failures
 from searoom.store.results import Results
 from searoom.studies.loader import load_study
@@ -224,10 +224,27 @@ def test_between_assessments_it_sends_alerts_and_reports_a_silent_server(
             service.stopping = True
         serve.result()
     assert receiver.titles == [
-        "searoom serve: the assessment failed",
+        "searoom serve: no study is assessed",
         "between: the limit is exceeded in the first run",
     ]
     assert ["made-up outage" in warnings[0], "status 503" in warnings[1], len(warnings)] == [True, True, 2]
+
+
+def test_publishing_that_keeps_failing_raises_one_alert_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.setattr(serving, "SILENT_SECONDS", 0)
+    monkeypatch.setattr(publishing, "upload_studies", lambda *_: [("span", "the made-up store is down")])
+    results, warnings = Results.at(tmp_path), []
+    publisher = publishing.Publisher(results, ["span"], "s3://bucket/results", print, warnings.append)
+    with Receiver() as receiver:
+        service = serving.Service([], results, None, 1, None, None, addresses_of(receiver.url, "--notify"), publisher)
+        runner = serving._Runner(service, None, None, None)
+        assert runner._alert_of_service() == [] and receiver.received == []
+        publisher.start()
+        wait_for(lambda: warnings, 30)
+        publisher.stop()
+        assert runner._alert_of_service() == runner._alert_of_service() == []
+    assert receiver.titles == ["searoom serve: runs are not published"]
+    assert "s3://bucket/results" in receiver.received[0]["message"]
 
 
 SIGNALLED_IN_A_FINALISER = """

@@ -192,3 +192,46 @@ def test_check_does_not_download_a_large_archive(site, tmp_path, monkeypatch):
 def test_settings_that_do_not_suit_an_archive(tmp_path, traffic, cause):
     [error] = errors_of(load_study, study_of(tmp_path, "http://127.0.0.1", **{"window_days": 3} | traffic))
     assert cause in error
+
+
+def test_every_file_of_a_day_counts_and_a_repeated_fix_counts_once(s3, tmp_path):
+    def others(ships, first_digits):
+        return day_of_ais(march(1), ships).replace("2110000", first_digits)
+
+    s3.put("north/ais-2025-03-01.csv", day_of_ais(march(1), ships=1))
+    s3.put("copy/ais-2025-03-01.csv", day_of_ais(march(1), ships=1))
+    s3.put("north/ais-2025-03-01.zip", zipped(day_of_ais(march(1), ships=1)))
+    s3.put("south/ais-2025-03-01.csv", others(2, "2120000"))
+    s3.put("south/ais-2025-03-01_part2.csv", others(4, "2130000"))
+    study = study_of(tmp_path, s3.address, archive="denmark", window_days=1)
+    assert len(published(study, tmp_path / "out").tables["transits"]) == 1 + 2 + 4
+    assert published(study, tmp_path / "out").status == "unchanged"
+
+
+def test_an_incomplete_month_does_not_displace_its_days(s3, tmp_path):
+    s3.put("aisdk-2025-03.zip", zipped(day_of_ais(march(1), 1) + day_of_ais(march(2), 2).partition("\n")[2]))
+    for day in (2, 3):
+        s3.put(f"aisdk-2025-03-0{day}.zip", zipped(day_of_ais(march(day), day)))
+    study = study_of(tmp_path, s3.address, archive="denmark", period_start=march(1), period_end=march(3))
+    assert len(published(study, tmp_path / "out").tables["transits"]) == 1 + 2 + 3
+
+
+def test_an_error_page_that_is_withdrawn_no_longer_fails_the_study(site, tmp_path):
+    study, (name, _) = study_of(tmp_path, site.address, window_days=2), noaa_file(march(3))
+    publish(site, 1, 2)
+    site.put(name, "<!DOCTYPE html><html><body>Try later</body></html>")
+    assert "it is a web page" in published(study, tmp_path / "out").error
+    (site.folder / name).unlink()
+    assert len(published(study, tmp_path / "out").tables["transits"]) == 1 + 2
+
+
+def test_a_withdrawn_day_stays_in_use_until_it_must_be_fetched_again(site, tmp_path):
+    def run(changes=None):
+        return published(study_of(tmp_path, site.address, changes, window_days=2), tmp_path / "out")
+
+    publish(site, 1, 2)
+    run()
+    (site.folder / noaa_file(march(1))[0]).unlink()
+    assert run().status == "unchanged"
+    assert "the next run leaves it out" in run({"bridge.start.lon": 10.001}).error
+    assert len(run({"bridge.start.lon": 10.001}).tables["transits"]) == 2

@@ -7,6 +7,7 @@ import logging
 import os
 import shutil
 from datetime import date
+from unicodedata import normalize
 
 import pytest
 
@@ -16,7 +17,7 @@ from searoom.studies.loader import load_study
 from ais_support import STUDY
 from s3_server import ACCESS_KEY, SECRET_KEY, s3  # noqa: F401
 from support import INCHEON_TRAFFIC, NO_REMEDIES, errors_of, invoke, published, snapshot, write_study
-from web_server import day_of_ais, site  # noqa: F401
+from web_server import Handler, Site, day_of_ais, site  # noqa: F401
 
 # ruff: noqa: F811
 pytestmark = pytest.mark.usefixtures("without_charts")
@@ -168,6 +169,10 @@ def test_secrets_reach_the_server_and_nothing_else(site, tmp_path, monkeypatch, 
         ("https://127.0.0.1/a.csv?X-Amz-Signature=hunter2", "holds a password or token"),
         ("https://127.0.0.1/a.csv?apiKey=hunter2", "holds a password or token"),
         ("s3://id:hunter2@bucket/a.csv", "credentials in the environment"),
+        ("s3://id:hunter2/more@bucket/a.csv", "credentials in the environment"),
+        ("https://port:hunter2?x@127.0.0.1/a.csv", "holds a password or token"),
+        (" https://port:hunter2@127.0.0.1/a.csv", "no file matches"),
+        ("https://127.0.0.1/a#2.csv", "write it as %23"),
         ("https://127.0.0.1/a.csv?x=${HOME}", "must begin with SEAROOM_SECRET_"),
         ("ftp://127.0.0.1/a.csv", "cannot read this ftp://"),
         ("s3://bucket/a.zip::file://etc", "cannot read this s3://"),
@@ -235,3 +240,58 @@ def test_a_file_that_is_uploaded_again_unchanged_makes_no_new_run(site, tmp_path
     for status in ("computed", "unchanged"):
         site.put("a.csv", day_of_ais(date(2023, 3, 1)))
         assert run_ais(tmp_path, f"{site.address}/a.csv").status == status
+
+
+def test_a_download_that_ends_early_and_states_no_length_is_tried_again(site, tmp_path, monkeypatch):
+    site.put("a.csv", HEADER + "5000,1\n6000,8\n")
+    site.cut_after, send_header = [len(HEADER) + 7], Handler.send_header
+
+    def without_length(request, name, value):
+        if (request.command, name) != ("GET", "Content-Length"):
+            send_header(request, name, value)
+
+    monkeypatch.setattr(Handler, "send_header", without_length)
+    assert run(tmp_path, f"{site.address}/a.csv").summary["transits_per_year"] == 9
+
+
+def test_a_redirection_is_followed_and_another_server_gets_no_password(site, tmp_path, monkeypatch):
+    monkeypatch.setenv("SEAROOM_SECRET_FEED", TOKEN)
+    other, passwords = Site(tmp_path / "other"), []
+    other.put("b.csv", HEADER + "5000,3\n")
+    other.answer = lambda request: passwords.append(request.headers["Authorization"])
+    site.answer = lambda _: (302, {"Location": f"{other.address}/b.csv?sig=made-up-signature"})
+    result = run(tmp_path, site.address.replace("://", "://port:${SEAROOM_SECRET_FEED}@") + "/a.csv")
+    other.stop()
+    assert result.summary["transits_per_year"] == 3 and set(passwords) == {None}
+    assert not any(b"made-up-signature" in each for each in snapshot(tmp_path / "out").values())
+
+
+def test_a_pattern_matches_odd_names_and_both_spellings_of_hangul(site, s3, tmp_path):
+    names = ["입항 1.csv", normalize("NFD", "입항 2.csv"), "입항%20#.csv", "입항+&=[1].csv"]
+    for number, name in enumerate(names):
+        site.put(name, HEADER + f"5000,{2**number}\n")
+        s3.put(name, HEADER + f"5000,{2**number}\n")
+    for folder in (site.folder, site.address, s3.address):
+        assert run(tmp_path, f"{folder}/입항*.csv").summary["transits_per_year"] == 1 + 2 + 4 + 8
+    assert run(tmp_path, f"{site.address}/*[1].csv").summary["transits_per_year"] == 8
+
+
+def test_a_password_is_not_shown_when_its_address_is_in_the_wrong_place(tmp_path):
+    address = "https://port:hunter2@127.0.0.1/study.toml"
+    [error] = errors_of(load_study, write_study(tmp_path, {"traffic.archive": address}))
+    assert "https://***@127.0.0.1" in error and "hunter2" not in error
+    done = invoke("run", address, "--out", tmp_path / "out")
+    assert done.exit_code == 2 and "hunter2" not in done.output
+
+
+def test_a_remote_file_that_has_gone_is_a_caveat_unless_it_was_renamed(site, tmp_path):
+    def topics():
+        return set(run_ais(tmp_path, f"{site.address}/*.csv").tables["caveats"].topic)
+
+    for day in (1, 2):
+        site.put(f"{day}.csv", day_of_ais(date(2023, 3, day)))
+    topics()
+    (site.folder / "2.csv").rename(site.folder / "two.csv")
+    assert "files_gone" not in topics()
+    (site.folder / "two.csv").unlink()
+    assert "files_gone" in topics()

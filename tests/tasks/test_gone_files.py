@@ -109,3 +109,45 @@ def test_calls_that_the_window_has_left_behind_may_go(tmp_path):
     published(study, tmp_path / "out")
     (tmp_path / "traffic-old.csv").unlink()
     assert gone_caveat(published(study, tmp_path / "out")) is None
+
+
+def test_a_damaged_copy_of_the_earlier_study_does_not_hide_the_loss(lost, tmp_path):
+    digest = read_manifest(lost.before.run_dir).study_file.sha256
+    (tmp_path / "out" / "inputs" / digest[:2] / digest).unlink()
+    assert lost().provisional
+
+
+def test_a_variant_that_has_lost_a_file_of_its_own_is_provisional(tmp_path):
+    variant = {"name": "future", "set": {"traffic.files": "future*.csv"}}
+    study = write_study(tmp_path, GLOB | {"variants": [variant]}, HEADER + "5000,1\n")
+    (tmp_path / "future-light.csv").write_text(HEADER + "5000,2\n")
+    (tmp_path / "future-heavy.csv").write_text(HEADER + "200000,5000\n")
+    assert published(study, tmp_path / "out").tables["variants"].verdict.item() == "exceeded"
+    (tmp_path / "future-heavy.csv").unlink()
+    result = published(study, tmp_path / "out")
+    assert result.tables["variants"].provisional.item() and gone_caveat(result) is None
+    assert published(study, tmp_path / "out").status == "unchanged"
+    assert invoke("replay", result.run_dir).exit_code == 0
+
+
+CALLS = GLOB | {"traffic.format": "calls", "traffic.window_days": 30, "traffic.transits_per_row": 2}
+
+
+def test_a_file_outside_the_window_is_remembered_for_a_variant_with_a_longer_one(tmp_path):
+    changes = CALLS | {"variants": [{"name": "longer", "set": {"traffic.window_days": 365}}]}
+    study = write_study(tmp_path, changes, "date,dwt\n2024-03-01,500\n2024-04-10,500\n")
+    (tmp_path / "traffic-old.csv").write_text("date,dwt\n" + "".join(f"2024-01-01,{200000 + n}\n" for n in range(200)))
+    assert published(study, tmp_path / "out").tables["variants"].verdict.item() == "exceeded"
+    (tmp_path / "traffic-old.csv").unlink()
+    result = published(study, tmp_path / "out")
+    assert result.tables["variants"].provisional.item() and gone_caveat(result) is None
+    assert any('"longer"' in each and "traffic-old.csv" in each for each in result.warnings)
+
+
+def test_a_backfill_forgets_no_file_that_counts_today(tmp_path):
+    study = write_study(tmp_path, CALLS, "date,dwt\n2024-03-01,5000\n2024-04-10,5000\n2024-06-01,5000\n")
+    (tmp_path / "traffic-more.csv").write_text("date,dwt\n2024-01-01,200000\n2024-06-01,200000\n")
+    published(study, tmp_path / "out")
+    (tmp_path / "traffic-more.csv").unlink()
+    published(study, tmp_path / "out", as_of="2024-04-30")
+    assert gone_caveat(published(study, tmp_path / "out")) is not None

@@ -131,7 +131,14 @@ def examine_feeds(ledger: Ledger, manifest: Manifest, run_dir: Path) -> None:
             )
 
 
-def note_failure(ledger: Ledger, study: str, kind: str | None, error: str, flow_run_id: UUID | None = None) -> None:
+def note_failure(
+    ledger: Ledger,
+    study: str,
+    kind: str | None,
+    error: str,
+    flow_run_id: UUID | None = None,
+    news: str = "the assessment failed",
+) -> None:
     """Raise an alert for a failed assessment, unless the study is already failing for the same cause."""
     # The name of a file may hold bytes that are not text, which no receiver would take.
     study, error = (text.encode(errors="replace").decode() for text in (study, _in_brief(without_secrets(error))))
@@ -141,7 +148,7 @@ def note_failure(ledger: Ledger, study: str, kind: str | None, error: str, flow_
     ledger.add(
         Alert(
             subject=FAILURE,
-            title=f"{study}: the assessment failed",
+            title=f"{study}: {news}",
             body=error,
             event=ASSESSMENT_FAILED,
             labels=_labels(study, kind),

@@ -37,14 +37,24 @@ class Rule:
     spared: Collection[Path] = ()
 
     def selects(self, runs: Sequence[Path]) -> list[Path]:
-        """Return the runs of one study that the rule prunes. The latest run is never among them."""
+        """Return the runs of one study that the rule prunes.
+
+        The latest run is never among them. Nor is the latest run without `--as-of`, which holds today's result.
+        """
         if self.keep is None and self.older_than is None:
             return []
         older = runs[: -max(self.keep or 1, 1)]
         if self.older_than is not None:
             latest = f"{datetime.now(UTC) - self.older_than:%Y%m%dT%H%M%SZ}"
             older = [run for run in older if run.name.partition("-")[2] <= latest]
-        return [run for run in older if run.resolve() not in self.spared]
+        todays = next((run for run in reversed(runs) if not _is_backfill(run)), None)
+        return [run for run in older if run != todays and run.resolve() not in self.spared]
+
+
+def _is_backfill(run_dir: Path) -> bool:
+    with suppress(ManifestError):
+        return read_manifest(run_dir).as_of is not None
+    return False
 
 
 @dataclass

@@ -90,8 +90,9 @@ def addresses_among(notify: list[str] | None, studies: list[Path]) -> list["Addr
     """Return the addresses for alerts. Refuse one that stands among the studies, where an error would show it."""
     from searoom.alerts.addresses import addresses_of
 
-    if notify and any(re.match(r"\w{2,}:[/\\]", str(path)) and not path.exists() for path in studies):
-        raise StudyError(Finding("an address stands among the studies. Write --notify before each address."))
+    if any(re.match(r"\w{2,}:[/\\]", str(path)) and not path.exists() for path in studies):
+        advice = "Write --notify before each address." if notify else "A study file must be on a file system."
+        raise StudyError(Finding(f"an address stands among the studies. {advice}"))
     return addresses_of(notify or None, "--notify")
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from urllib.parse import quote
 
 from searoom.messages.findings import Finding, RunError, StudyError
+from searoom.messages.passwords import PLACEHOLDER, hidden_in_address, hidden_in_text
 
 __all__: list[str] = []
 
@@ -24,13 +25,6 @@ MOST_ADDRESS_CHARACTERS = 2000
 
 _SCHEME = re.compile(r"([a-z][a-z0-9+]+)://", re.IGNORECASE)
 """A drive on Windows has only one letter."""
-_PLACEHOLDER = re.compile(r"\$\{(SEAROOM_SECRET_\w+)\}")
-"""Only these variables may be named, so that a study from someone else cannot send other secrets away."""
-_USER = re.compile(r"(?<=://)([^/?#]*)@")
-_SECRET_PARAMETER = re.compile(
-    r"([?&;](?:[^=&;]*(?:token|secret|passw|credential|signature|key|auth)[^=&;]*|sig|pwd|pass|jwt)=)([^&;]+)",
-    re.IGNORECASE,
-)
 _SECRET_VARIABLE = re.compile(r"(AWS|AZURE|GOOGLE|FSSPEC|SEAROOM)_.*(SECRET|KEY|TOKEN|PASSWORD|CONNECTION_STRING).*")
 _SHORTEST_SECRET = 4
 
@@ -54,25 +48,12 @@ def is_loopback(host: str) -> bool:
         return host == "localhost"
 
 
-def _hide_written_secrets(address: str) -> str:
-    """Return an address with *** for each password or token that is written out in it."""
-
-    def hide_user(found: re.Match[str]) -> str:
-        is_container = scheme_of(address).startswith("abfs") and ":" not in found[1]
-        return found[0] if is_container or _PLACEHOLDER.fullmatch(found[1].split(":", 1)[-1]) else "***@"
-
-    def hide_parameter(found: re.Match[str]) -> str:
-        return found[0] if _PLACEHOLDER.fullmatch(found[2]) else f"{found[1]}***"
-
-    return _SECRET_PARAMETER.sub(hide_parameter, _USER.sub(hide_user, address))
-
-
 def without_secrets(text: str) -> str:
     """Return a message or an address without the credentials of the environment, or any that an address holds."""
     for name, value in os.environ.items():
         if len(value) >= _SHORTEST_SECRET and _SECRET_VARIABLE.fullmatch(name):
             text = text.replace(value, "***").replace(quote(value, safe=""), "***")
-    return re.sub(r"\w+://\S+", lambda found: _hide_written_secrets(found[0]), text)
+    return hidden_in_text(text)
 
 
 def address_fault(address: str) -> str | None:
@@ -84,13 +65,15 @@ def address_fault(address: str) -> str | None:
         return f"searoom cannot read this {scheme}:// address. It reads http://, https://, s3://, gs:// and az://."
     if not re.match(r"[^/?#*\s]+(/|\?|$)", address[len(scheme) + 3 :]):
         return "the address must name one host or bucket after its ://."
-    if _hide_written_secrets(address) != address:
+    if hidden_in_address(address) != address:
         advice = "Write ${SEAROOM_SECRET_NAME} in its place, and set that variable in the environment."
         if scheme in STORES:
             advice = "Give the store's credentials in the environment."
-        return f"{_hide_written_secrets(address)} holds a password or token, which the results would keep. {advice}"
-    if "${" in _PLACEHOLDER.sub("", address) or (scheme in STORES and "${" in address):
+        return f"{hidden_in_address(address)} holds a password or token, which the results would keep. {advice}"
+    if "${" in PLACEHOLDER.sub("", address) or (scheme in STORES and "${" in address):
         return "only a web address may name a variable, and the variable's name must begin with SEAROOM_SECRET_."
+    if scheme in WEB and "#" in address:
+        return "a web server never sees what follows a #. If the # is part of the file's name, write it as %23."
     return None
 
 
@@ -102,7 +85,7 @@ def with_secrets(address: str) -> str:
             raise StudyError(Finding(f"the variable {found[1]} is not set in the environment.", address))
         return quote(os.environ[found[1]], safe="")
 
-    return _PLACEHOLDER.sub(value_of, address)
+    return PLACEHOLDER.sub(value_of, address)
 
 
 def filesystem_of(address: str, *, anonymous: bool = False) -> tuple[Any, str]:

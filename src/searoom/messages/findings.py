@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from typing import Any, Literal
 
+from searoom.messages.passwords import hidden_in_text
+
 __all__: list[str] = []
 
 Severity = Literal["error", "warning"]
@@ -117,8 +119,10 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 
 def quoted(text: object, limit: int = 60) -> str:
-    """Return a user's value in quotes, on one line, and cut to `limit` characters."""
+    """Return a user's value in quotes, on one line, and cut to `limit` characters. It shows no address's password."""
     line = " ".join(str(text).split())
+    if "://" in line:
+        line = hidden_in_text(line[: limit + 1000])  # The @ that ends a password may lie beyond the limit.
     return f'"{line}"' if len(line) <= limit else f'"{line[:limit]}…"'
 
 

@@ -241,15 +241,20 @@ class _Runner:
             service.publisher.wake()
         return result
 
+    def _alert_of_service(self) -> list[str]:
+        """Raise an alert if the server or the store has been failing for long, and return any warnings."""
+        since, publisher = self._silent_since, self._service.publisher
+        if since is not None and time.monotonic() - since > SILENT_SECONDS:
+            return self.alerter.of_service("the Prefect server does not answer, so no study is assessed.")
+        if publisher and publisher.has_failed_for(SILENT_SECONDS):
+            error = f"runs cannot be published to {publisher.address}. The studies are still assessed."
+            return self.alerter.of_service(error, news="runs are not published")
+        return self.alerter.of_service(None)
+
     def _send_between_ticks(self) -> None:
         """Send undelivered alerts until the service stops. The next assessment may be a day away."""
         while not self._stopped.wait(RETRY_SECONDS):
-            since, error = self._silent_since, None
-            if since is not None and time.monotonic() - since > SILENT_SECONDS:
-                error = "the Prefect server does not answer, so no study is assessed."
-            elif (publisher := self._service.publisher) and publisher.has_failed_for(SILENT_SECONDS):
-                error = f"runs cannot be published to {publisher.address}. The studies are still assessed."
-            self.warn("serve", self.alerter.of_service(error))
+            self.warn("serve", self._alert_of_service())
             for name, source in self._sources.items():
                 if not self._stopped.is_set():
                     self.warn(source.path, (f"{name}: {warning}" for warning in self.alerter.retry(name)))

@@ -15,6 +15,7 @@ from searoom.store.manifest import Manifest, ManifestError, read_manifest
 from searoom.store.results import Results
 from searoom.studies.base import Study
 from searoom.studies.loader import parse_study
+from searoom.studies.variants import readers_by_key
 
 __all__: list[str] = []
 
@@ -33,14 +34,18 @@ def gone_files(study: Study, present: Sequence[InputFile], results: Results, for
     names = {(file.key, file.name) for file in present} | {(file.key, file.sha256) for file in present}
     before = [(key_in_study(file.key), file) for file in last.inputs]
     missing = [(key, file) for key, file in before if not {(key, file.name), (key, file.sha256)} & names]
-    earlier = _study_of(last, results) if missing else None
-    if not earlier:
+    if not missing:
         return []
-    is_settled = _accepts(earlier) and not _accepts(study)
+    earlier = _study_of(last, results)
+    is_settled = earlier and _accepts(earlier) and not _accepts(study)
+    # If the earlier study is damaged, nothing shows that its patterns were other ones.
+    readers, earlier_readers = readers_by_key(study), readers_by_key(earlier or study)
     gone = []
     for key, file in missing:
-        is_named_still = study.inputs().get(key) and study.inputs()[key] == earlier.inputs().get(key)
-        if not is_named_still or (is_settled and file.key != key):
+        if key not in readers or key not in earlier_readers or (is_settled and file.key != key):
+            continue
+        (own_key, reader), (_, earlier_reader) = readers[key], earlier_readers[key]
+        if not reader.inputs()[own_key] or reader.inputs()[own_key] != earlier_reader.inputs().get(own_key):
             continue
         copy = results.stored_input(file.stored)
         if not (copy.is_file() and sha256_of(copy) == file.stored):
@@ -50,9 +55,10 @@ def gone_files(study: Study, present: Sequence[InputFile], results: Results, for
                 "the last run read this file, and both it and its stored copy have gone. Restore it, or use --force."
             )
             raise StudyError(Finding(cause, file.name))
-        is_usable = study.bulk_inputs().get(key) == earlier.bulk_inputs().get(key) and GONE_UNUSABLE not in file.key
+        settings_before = earlier_reader.bulk_inputs().get(own_key) if earlier else None
+        is_usable = reader.bulk_inputs().get(own_key) == settings_before and GONE_UNUSABLE not in file.key
         # The rows of a table such as the piers' are settings, and a trial cannot put them back.
-        is_usable = is_usable and key.removesuffix(".files") not in study.LIST_TABLES
+        is_usable = is_usable and own_key.removesuffix(".files") not in study.LIST_TABLES
         gone.append(file.as_stored(results.stored_input, (GONE if is_usable else GONE_UNUSABLE) + key))
     return gone
 
@@ -76,6 +82,8 @@ def _study_of(manifest: Manifest, results: Results) -> Study | None:
         return [(file.name, results.stored_input(file.sha256)) for file in manifest.inputs if file.key == key]
 
     with suppress(OSError, StudyError):
-        content = results.stored_input(manifest.study_file.sha256).read_bytes()
-        return parse_study(Path(manifest.study_file.name), content, None, manifest.study, stored_files).study
+        copy = results.stored_input(manifest.study_file.sha256)
+        if sha256_of(copy) == manifest.study_file.sha256:
+            name = Path(manifest.study_file.name)
+            return parse_study(name, copy.read_bytes(), None, manifest.study, stored_files).study
     return None

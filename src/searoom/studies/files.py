@@ -17,18 +17,30 @@ def expand(pattern: str, folder: Path) -> list[Path]:
     """
     pattern = os.path.expanduser(pattern)  # noqa: PTH111 (Path.expanduser raises on "~$lock.xlsx")
     slashed = pattern.replace("\\", "/")
-    # A name that was made on macOS may have its Hangul in single letters, and look the same.
-    for spelling in dict.fromkeys([pattern, slashed, normalize("NFC", slashed), normalize("NFD", slashed)]):
-        if os.path.isfile(folder / spelling):  # noqa: PTH113 (Path.is_file raises on an overlong name)
-            return [folder / spelling]
-        if "\0" in spelling:
+    for written in dict.fromkeys([pattern, slashed]):
+        # A name that was made on macOS may have its Hangul in single letters, and look the same.
+        spellings = list(dict.fromkeys([written, normalize("NFC", written), normalize("NFD", written)]))
+        for spelling in spellings:
+            if os.path.isfile(folder / spelling):  # noqa: PTH113 (Path.is_file raises on an overlong name)
+                return [folder / spelling]
+        if "\0" in written:
             break
-        names = sorted(glob.glob(spelling, root_dir=folder, recursive=True))  # noqa: PTH207
-        # Excel keeps a "~$" lock file beside each open workbook.
-        paths = [folder / name for name in names if not Path(name).name.startswith("~$")]
-        if files := [path for path in paths if path.is_file()]:
+        if files := _matching(spellings, folder):
             return files
     return []
+
+
+def _matching(spellings: list[str], folder: Path) -> list[Path]:
+    """Return the files that match any spelling of a glob. On macOS two spellings find one file, which counts once."""
+    names: list[str] = []
+    for spelling in spellings:
+        earlier = {normalize("NFC", name): folder / name for name in names}
+        for name in glob.glob(spelling, root_dir=folder, recursive=True):  # noqa: PTH207
+            path, twin = folder / name, earlier.get(normalize("NFC", name))
+            # Excel keeps a "~$" lock file beside each open workbook.
+            if not path.name.startswith("~$") and path.is_file() and not (twin and twin.samefile(path)):
+                names.append(name)
+    return [folder / name for name in sorted(names)]
 
 
 def gaps_in(pattern: str, folder: Path) -> Iterator[tuple[Path, str]]:

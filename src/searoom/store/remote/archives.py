@@ -34,7 +34,7 @@ RECENT_DAYS = 7
 ASK_AGAIN_SECONDS = 3600
 """The server is asked only this often for any other day that it did not have."""
 
-_DATED_NAME = re.compile(r"(?<!\d)(20\d\d)[-_]?(\d\d)(?:[-_]?(\d\d))?(?:\.csv)?\.(?:zip|csv|zst|gz|parquet)$")
+_DATED_NAME = re.compile(r"(?<!\d)(20\d\d)[-_]?(\d\d)(?:[-_]?(\d\d))?(?!\d)[^/]*\.(?:zip|csv|zst|gz|parquet)$")
 _DAY = timedelta(days=1)
 
 
@@ -79,12 +79,14 @@ def _days_in_name(address: str) -> tuple[date, date] | None:
 
 
 def _from_listing(root: str, request: ArchiveRequest, servers: Servers, first: date, last: date) -> list[RemoteFile]:
-    """Return the files of a bucket that cover the days. A file may lie in any folder, and may hold a whole month."""
-    by_days: dict[tuple[date, date], RemoteFile] = {}
+    """Return the files of a bucket that cover the days. A file may lie in any folder, and may hold a whole month.
+
+    All the files of a day are taken, since each may hold only a part of it. A fix that is repeated counts once.
+    """
+    by_days: dict[tuple[date, date], list[RemoteFile]] = {}
     for file in servers.files_at(f"{root}/**"):
         if (days := _days_in_name(file.address)) and days[0] <= last:
-            # The publisher moves files to other folders, and a moved file need not be fetched again.
-            by_days.setdefault(days, replace(file, known_as=f"{root} {file.address.rpartition('/')[2]}"))
+            by_days.setdefault(days, []).append(file)
     if not any(end >= first for _, end in by_days):
         return []
     last = min(last, max(end for _, end in by_days))
@@ -94,8 +96,19 @@ def _from_listing(root: str, request: ArchiveRequest, servers: Servers, first: d
     for start, end in (days for days in by_days if days[0] != days[1]):
         needed = {(day, day) for day in _days_back(max(start, first), min(end, last))}
         if needed - chosen:
-            chosen = chosen - needed | {(start, end)}
-    return [by_days[days] for days in sorted(chosen)]
+            chosen.add((start, end))  # The files of its days stay, since the month's file may be incomplete.
+    return [file for days in sorted(chosen) for file in _without_copies(root, by_days[days])]
+
+
+def _without_copies(root: str, files: list[RemoteFile]) -> Iterator[RemoteFile]:
+    """Yield one of each set of equal files. A file is remembered by its name alone, unless another has that name."""
+    by_name: dict[str, dict[str, RemoteFile]] = {}
+    for file in files:
+        by_name.setdefault(file.address.rpartition("/")[2], {}).setdefault(file.version or file.address, file)
+    for name, distinct in by_name.items():
+        for file in distinct.values():
+            # The publisher moves files to other folders, and a moved file need not be fetched again.
+            yield replace(file, known_as=f"{root} {name}") if len(distinct) == 1 else file
 
 
 class _NamedDays:
@@ -150,7 +163,7 @@ class _NamedDays:
             return known
         if not fetched and not self._is_worth_asking(day):
             return None
-        for address in [fetched.address] if fetched else self._addresses(day):
+        for address in [fetched.address] if fetched and not fetched.is_faulty else self._addresses(day):
             for file in self._servers.files_at(address):
                 self._absent_at.pop(str(day), None)
                 if fetched and not (file.version or self._renew or fetched.is_faulty) and file.size == fetched.size:
@@ -158,7 +171,8 @@ class _NamedDays:
                 return replace(file, known_as=identity)
         if not fetched and time.time() - self._absent_at.get(str(day), 0) > ASK_AGAIN_SECONDS:
             self._absent_at[str(day)] = time.time()
-        return known  # A day that was fetched stays in use if the archive withdraws it.
+        # A sound day that was fetched stays in use if the archive withdraws it.
+        return None if fetched and fetched.is_faulty else known
 
     def _is_worth_asking(self, day: date) -> bool:
         """Return whether the server should be asked for a day that has not been fetched."""

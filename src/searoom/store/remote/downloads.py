@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from filelock import FileLock
@@ -11,6 +11,7 @@ from filelock import FileLock
 from searoom.inputs.file import RemoteFile
 from searoom.inputs.limits import MOST_BYTES
 from searoom.inputs.remote import WEB, scheme_of
+from searoom.messages.findings import StudyError
 from searoom.store.durable import move, write_whole
 from searoom.store.hashing import digest_of, sha256_of
 from searoom.store.remote.objects import download_object
@@ -32,7 +33,7 @@ class Fetched:
     sha256: str
     size: int
     is_faulty: bool = False
-    """Whether the file could not be read, so that its publisher may yet replace it."""
+    """Whether the file could not be read or fetched again, so that its server must be asked about it."""
 
 
 class Downloads:
@@ -76,13 +77,14 @@ class Downloads:
         """
         delete_abandoned(self._folder)
         partial = PartialDownload(self._folder / f"{digest_of(file.identity)}.download", file.address, most_bytes)
-        if scheme_of(file.address) in WEB:
-            from searoom.store.remote.web import Web
-
-            with closing(Web()) as web:
-                version = web.download(file, partial)
-        else:
-            version = download_object(file, partial)
+        try:
+            version = _download(file, partial)
+        except StudyError as error:
+            if not (file.is_final and (fetched := self.last(file.identity))):
+                raise
+            self.remember(file, replace(fetched, is_faulty=True))
+            finding, advice = error.findings[0], "If the archive has withdrawn this day, the next run leaves it out."
+            raise StudyError(replace(finding, cause=f"{finding.cause} {advice}")) from None
         try:
             yield partial.path, Fetched(file.address, version, sha256_of(partial.path), partial.path.stat().st_size)
         finally:
@@ -99,3 +101,13 @@ class Downloads:
                 move(path, self._results.stored_input(fetched.sha256))
             self.remember(file, fetched)
             return self._results.stored_input(fetched.sha256)
+
+
+def _download(file: RemoteFile, partial: PartialDownload) -> str | None:
+    """Complete a download from the web or from a store, and return the version that was received."""
+    if scheme_of(file.address) not in WEB:
+        return download_object(file, partial)
+    from searoom.store.remote.web import Web
+
+    with closing(Web()) as web:
+        return web.download(file, partial)

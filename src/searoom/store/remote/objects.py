@@ -3,6 +3,7 @@
 import glob
 from collections.abc import Callable
 from typing import Any, TypeVar
+from unicodedata import normalize
 
 from searoom.inputs.file import RemoteFile
 from searoom.inputs.remote import NoCredentialsError, filesystem_of, remote_errors
@@ -50,7 +51,9 @@ def objects_matching(pattern: str) -> list[RemoteFile]:
             except FileNotFoundError:
                 if not glob.has_magic(path):
                     return {}
-        return dict(filesystem.glob(path, detail=True))
+        # A name that was made on macOS may have its Hangul in single letters, and look the same.
+        spellings = {path, normalize("NFC", path), normalize("NFD", path)}
+        return {name: info for each in spellings for name, info in filesystem.glob(each, detail=True).items()}
 
     return [
         RemoteFile(f"{bucket}/{path.partition('/')[2]}", info["size"], _version_of(info))

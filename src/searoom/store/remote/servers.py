@@ -4,6 +4,7 @@ import re
 from fnmatch import fnmatchcase
 from functools import cached_property
 from typing import TYPE_CHECKING
+from unicodedata import normalize
 from urllib.parse import unquote
 
 from searoom.inputs.file import RemoteFile
@@ -56,7 +57,8 @@ class Servers:
         plain_folder = re.sub(r"(?<=://)[^/]*@", "", folder)
         linked = (link.rpartition("/") for link in self._web.links_in(f"{folder}/"))
         names = {each for parent, _, each in linked if unquote(parent) in (unquote(folder), unquote(plain_folder))}
-        names = {each for each in names if each and fnmatchcase(unquote(each), unquote(name))}
+        only_stars = re.sub(r"[\[?]", r"[\g<0>]", _as_shown(name))
+        names = {each for each in names if each and fnmatchcase(_as_shown(each), only_stars)}
         if len(names) > MOST_FILES:
             raise StudyError(Finding(f"it names over {MOST_FILES:,} files. Narrow the pattern.", pattern))
         files = []
@@ -68,3 +70,8 @@ class Servers:
                 )
             files.append(file)
         return files
+
+
+def _as_shown(name: str) -> str:
+    """Return a file's name as a browser shows it. A name from macOS may have its Hangul in single letters."""
+    return normalize("NFC", unquote(name))

@@ -122,9 +122,11 @@ class Web:
                     partial.discard()  # The file has been replaced since the first part came.
                     return receive()
                 _require_success(response, file.address)
-                with partial.writing(version, _size_of(response), resume=response.status_code == 206) as write:
+                resume = held > 0 and response.status_code == 206
+                with partial.writing(version, _size_of(response), resume) as write:
                     for piece in response.iter_raw():
                         write(piece)
+                _require_whole(partial.path.stat().st_size, response, file)
                 return version
 
         return _with_retries(file.address, receive, lambda: partial.held_of(file.version))
@@ -171,6 +173,20 @@ def _version_of(response: httpx.Response) -> str | None:
     if modified and modified == response.headers.get("date"):
         return None
     return f"{tag} {modified} {_size_of(response)}" if tag or modified else None
+
+
+def _require_whole(received: int, response: httpx.Response, file: RemoteFile) -> None:
+    """Treat a download as broken if it is shorter than its file.
+
+    A server may send less than the range that was asked for. And if an answer states no length, a connection that
+    breaks looks like the file's end, so the length from the earlier question about the file is used.
+    """
+    size = _size_of(response)
+    states_its_end = "chunked" in response.headers.get("transfer-encoding", "")
+    if size is None and not (states_its_end or file.is_final or "content-encoding" in response.headers):
+        size = file.size
+    if size and received < size:
+        raise httpx.ReadError(f"the server sent {received:,} of {size:,} bytes")
 
 
 def _require_success(response: httpx.Response, address: str) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 from great_expectations.expectations.expectation import Expectation
 
+from searoom.expectations import regex_time
 from searoom.expectations.conditions import selected_rows
 from searoom.expectations.documents import Outcome, distinct_values_in_words, validation_document
 from searoom.expectations.suite import evaluating
@@ -55,6 +56,7 @@ def validate_own(suite: OwnSuite, frame: pd.DataFrame) -> tuple[Validation, Mess
     the cause is only that its row condition selects no row, it gives no more than a warning.
     """
     gaps = {index: _nothing_to_check(suite, index, frame) for index in range(len(suite.expectations))}
+    _refuse_slow_expressions(suite, frame)
     with evaluating(suite.dataset, frame, suite.expectations) as evaluate:
         due = [index for index, gap in gaps.items() if not gap]
         results = evaluate(due, result_format="SUMMARY", partial_unexpected_count=ROWS_NAMED) if due else {}
@@ -82,6 +84,17 @@ def validate_own(suite: OwnSuite, frame: pd.DataFrame) -> tuple[Validation, Mess
         suite=title, rows=len(frame), expectations=len(outcomes), unmet=unmet, own=True, document=document
     )
     return record, messages
+
+
+def _refuse_slow_expressions(suite: OwnSuite, frame: pd.DataFrame) -> None:
+    """Refuse a regular expression that would hold up the run, and with it every later scheduled assessment."""
+    for number, expectation in enumerate(suite.expectations, 1):
+        if regex_time.is_too_slow(expectation, frame):
+            cause = (
+                f"its regular expression takes over {regex_time.MOST_SECONDS} seconds on the table {suite.dataset}. "
+                "Avoid a repetition inside a repetition, such as (a+)+."
+            )
+            raise StudyError(Finding(cause, suite.file, key=f"expectation {number}"))
 
 
 def _name(expectation: Expectation) -> str:

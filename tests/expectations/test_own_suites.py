@@ -286,3 +286,10 @@ def test_a_table_that_is_mistyped_or_not_made(tmp_path):
     [error] = errors_of(compute, tmp_path, with_suite(tmp_path, "trafic", rows))
     assert "expectations[1].dataset" in error and "Did you mean traffic?" in error
     assert "does not make the table transits" in errors_of(compute, tmp_path, with_suite(tmp_path, "transits", rows))[0]
+
+
+def test_a_regular_expression_that_never_ends_is_stopped(checked, monkeypatch):
+    monkeypatch.setattr("searoom.expectations.regex_time.MOST_SECONDS", 1)
+    endless = entry("expect_column_values_to_match_regex_list", column="name", regex_list=["^A", "^(a+)+$"])
+    [error] = errors_of(checked, endless, frame=FRAME.assign(name="a" * 60 + "!"))
+    assert "expectation 1: its regular expression takes over 1 seconds" in error

@@ -63,6 +63,11 @@ def test_a_changed_pattern_is_the_users_own_choice(lost):
     assert gone_caveat(lost({"traffic.files": "traffic.csv"})) is None
 
 
+def test_a_further_pattern_does_not_explain_the_loss(lost, tmp_path):
+    (tmp_path / "more.csv").write_text(HEADER + "6000,1\n")
+    assert gone_caveat(lost({"traffic.files": ["traffic*.csv", "more.csv"]})) is not None
+
+
 def test_a_variant_is_provisional_too(lost):
     result = lost({"variants": [{"name": "slow", "set": {"waterway.transit_speed_knots": 9.9}}]})
     assert result.tables["variants"].provisional.tolist() == [True]

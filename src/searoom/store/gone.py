@@ -23,7 +23,7 @@ TOPIC = "files_gone"
 
 
 def gone_files(study: Study, present: Sequence[InputFile], results: Results, force: bool) -> list[InputFile]:
-    """Return the stored copies of the files that have gone, although the study still names the same patterns.
+    """Return the stored copies of the files that have gone, although the study still has the earlier patterns.
 
     A file stays gone from run to run until it is back, or until the study accepts the caveat and then withdraws that
     acceptance. A file that has only been renamed has not gone.
@@ -45,7 +45,8 @@ def gone_files(study: Study, present: Sequence[InputFile], results: Results, for
         if key not in readers or key not in earlier_readers or (is_settled and file.key != key):
             continue
         (own_key, reader), (_, earlier_reader) = readers[key], earlier_readers[key]
-        if not reader.inputs()[own_key] or reader.inputs()[own_key] != earlier_reader.inputs().get(own_key):
+        patterns_before = set(earlier_reader.inputs()[own_key])
+        if not (patterns_before and patterns_before <= set(reader.inputs()[own_key])):
             continue
         copy = results.stored_input(file.stored)
         if not (copy.is_file() and sha256_of(copy) == file.stored):

@@ -1,5 +1,7 @@
 """The array types of the models, and the checks of their arguments."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -29,3 +31,14 @@ def positive(values: ArrayLike, name: str) -> Floats:
     if np.any(array <= 0):
         raise ValueError(f"{name} must be above zero")
     return array
+
+
+def padded(values: NDArray[Any], fill: float, before: int, after: int) -> NDArray[Any]:
+    """Return an array with `fill` so many times before and after it. This is many times faster than `np.pad`.
+
+    >>> padded(np.array([1, 2]), 0, 1, 2).tolist()
+    [0, 1, 2, 0, 0]
+    """
+    result = np.full(before + len(values) + after, fill, values.dtype)
+    result[before : before + len(values)] = values
+    return result

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from searoom.models.arrays import Bools
+from searoom.models.arrays import Bools, padded
 from searoom.models.tracks.clocks import CLOCK_TOLERANCE
 from searoom.models.tracks.fixes import Fixes, Rules
 from searoom.models.tracks.legs import ROUNDING_OF_TIME
@@ -26,22 +26,22 @@ def worth_keeping(fixes: Fixes, rules: Rules) -> Bools:
     changes_zone = np.diff(fixes.across > 0) | np.diff(near)
     jump = fixes.jumps(rules)
     # The padding makes events of both ends. A fix is kept if one of the four legs around it is an event.
-    event = np.r_[True, True, ~same | (duration > rules.longest_gap) | changes_zone | jump, True, True]
+    event = padded(~same | (duration > rules.longest_gap) | changes_zone | jump, True, 2, 2)
     keep = event[:-3] | event[1:-2] | event[2:-1] | event[3:]
 
     # Close to the line, thinning must open no gap and no long leg under way, since those end a spell of jitter.
-    tick = np.r_[True, np.diff(fixes.time // rules.longest_gap) != 0, True]
-    moving = np.r_[False, fixes.speed > rules.least_speed, False]
+    tick = padded(np.diff(np.floor(fixes.time / rules.longest_gap)) != 0, True, 1, 1)
+    moving = padded(fixes.speed > rules.least_speed, False, 1, 1)
     keep |= near & (tick[:-1] | tick[1:] | moving[:-2] | moving[1:-1] | moving[2:])
 
     # Another feed's clock may differ, and its fixes then fall among these. A long leg would hide that confusion.
-    minute = np.r_[True, np.diff(fixes.time // ROUNDING_OF_TIME) != 0]
-    implied = np.r_[np.where(same, distance / np.maximum(duration, 1), 0), 0]
+    minute = padded(np.diff(np.floor(fixes.time / ROUNDING_OF_TIME)) != 0, True, 1, 0)
+    implied = padded(np.where(same, distance / np.maximum(duration, 1), 0), 0, 0, 1)
     pace = np.where(np.isnan(fixes.speed), np.minimum(implied, rules.top_speed), fixes.speed)
     keep |= minute & (pace > rules.least_speed) & (np.abs(fixes.across) < pace * CLOCK_TOLERANCE)
 
     # After a jump, every fix is needed to tell which of two tracks it continues.
-    latest = np.maximum.accumulate(np.where(np.r_[False, jump], np.arange(len(fixes)), 0))
+    latest = np.maximum.accumulate(np.where(padded(jump, False, 1, 0), np.arange(len(fixes)), 0))
     after_jump = (latest > 0) & (fixes.vessel[latest] == fixes.vessel)
     return np.asarray(keep | (after_jump & (fixes.time - fixes.time[latest] <= rules.longest_gap)), dtype=bool)
 

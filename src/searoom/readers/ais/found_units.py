@@ -70,7 +70,7 @@ def _reported_to_implied(fixes: Fixes) -> tuple[Floats, int]:
     fixes = fixes.take(np.lexsort([fixes.time, fixes.vessel]))
     # With one fix in each minute, the legs keep their true length even if the times are cut to the minute.
     is_first = np.ones(len(fixes), dtype=bool)
-    is_first[1:] = (np.diff(fixes.vessel) != 0) | (np.diff(fixes.time // 60) != 0)
+    is_first[1:] = (np.diff(fixes.vessel) != 0) | (np.diff(np.floor(fixes.time / 60)) != 0)
     fixes = fixes.take(is_first)
     same, duration, distance = fixes.legs()
     usable = same & (duration >= _SHORTEST_LEG_S) & (duration <= _LONGEST_LEG_S)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from searoom.models.arrays import Bools, Floats, Ints
+from searoom.models.arrays import Bools, Floats, Ints, padded
 from searoom.models.tracks.clocks import spread_over_minutes
 from searoom.models.tracks.fixes import Fixes, Rules
 from searoom.models.tracks.thinning import worth_keeping
@@ -47,7 +47,7 @@ def order_of(records: Columns) -> tuple[Ints, Bools, Bools]:
     if tied.any():  # The result must not depend on the order of rows in the file.
         order = np.lexsort([lon, lat, time, mmsi])
         ordered = [key[order] for key in keys]
-    repeats = np.r_[False, tied & (np.diff(ordered[2]) == 0) & (np.diff(ordered[3]) == 0)][: len(order)]
+    repeats = padded(tied & (np.diff(ordered[2]) == 0) & (np.diff(ordered[3]) == 0), False, 1, 0)[: len(order)]
     return order, ~np.isnan(ordered[2]) & ~repeats, repeats
 
 
@@ -86,5 +86,5 @@ def thin(
 
 def _ends_of_runs(vessel: Floats, values: Floats) -> Bools:
     """Return which records are the first or the last of a run of equal values of one vessel."""
-    changes = np.r_[True, (np.diff(vessel) != 0) | (np.diff(values) != 0), True]
+    changes = padded((vessel[1:] != vessel[:-1]) | (values[1:] != values[:-1]), True, 1, 1)
     return np.asarray((changes[:-1] | changes[1:])[: len(values)], dtype=bool)

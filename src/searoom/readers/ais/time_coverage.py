@@ -44,4 +44,4 @@ class TimeCoverage:
 
 def _slots(seconds: Floats) -> Ints:
     """Return the number of each time's slot since 1970."""
-    return np.divide(seconds, SLOT, out=np.empty(len(seconds), np.int64), casting="unsafe")
+    return (seconds / SLOT).astype(np.int64)

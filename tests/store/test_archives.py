@@ -235,3 +235,22 @@ def test_a_withdrawn_day_stays_in_use_until_it_must_be_fetched_again(site, tmp_p
     assert run().status == "unchanged"
     assert "the next run leaves it out" in run({"bridge.start.lon": 10.001}).error
     assert len(run({"bridge.start.lon": 10.001}).tables["transits"]) == 2
+
+
+def test_a_day_that_leaves_a_bucket_is_a_caveat_until_the_window_has_passed_it(s3, tmp_path):
+    def run(**options):
+        result = published(
+            study_of(tmp_path, s3.address, archive="denmark", window_days=2), tmp_path / "out", **options
+        )
+        return result, result.tables["caveats"].query("topic == 'files_gone'").utilisation.tolist()
+
+    for day in (1, 2, 3):
+        s3.put(f"ais-2025-03-0{day}.csv", day_of_ais(march(day), ships=day))
+    run()
+    assert run(as_of=march(2))[1] == []
+    before, _ = run()
+    s3.delete("ais-2025-03-03.csv")
+    assert run()[1] == [approx(before.summary["af"] / 1e-4)]
+    for day in (4, 5):
+        s3.put(f"ais-2025-03-0{day}.csv", day_of_ais(march(day)))
+    assert run()[1] == []

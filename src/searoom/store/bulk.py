@@ -126,7 +126,7 @@ def gather(
         # Otherwise the study holds rows that the stored file would not have.
         if sorted(file.sha256 for file in own) != sorted(hashes):
             raise changed_while_read(own[0].name)
-    return present + gone_files(source.study, present, results, rehash)
+    return present + gone_files(source.study, present, results, rehash, source.as_of)
 
 
 def _remote_inputs(

@@ -6,12 +6,14 @@ other input, and the caveat about it can be tried and replayed.
 
 from collections.abc import Sequence
 from contextlib import suppress
+from datetime import date
 from pathlib import Path
 
 from searoom.inputs.file import GONE, GONE_UNUSABLE, InputFile, key_in_study
 from searoom.messages.findings import Finding, StudyError
 from searoom.store.hashing import sha256_of
 from searoom.store.manifest import Manifest, ManifestError, read_manifest
+from searoom.store.remote.archives import is_still_wanted
 from searoom.store.results import Results
 from searoom.studies.base import Study
 from searoom.studies.loader import parse_study
@@ -22,11 +24,13 @@ __all__: list[str] = []
 TOPIC = "files_gone"
 
 
-def gone_files(study: Study, present: Sequence[InputFile], results: Results, force: bool) -> list[InputFile]:
+def gone_files(
+    study: Study, present: Sequence[InputFile], results: Results, force: bool, as_of: date | None = None
+) -> list[InputFile]:
     """Return the stored copies of the files that have gone, although the study still has the earlier patterns.
 
     A file stays gone from run to run until it is back, or until the study accepts the caveat and then withdraws that
-    acceptance. A file that has only been renamed has not gone.
+    acceptance. A file that has only been renamed has not gone, and nor has an archive's day that the window has left.
     """
     last = _last_run(results, study.name)
     if not last:
@@ -45,8 +49,14 @@ def gone_files(study: Study, present: Sequence[InputFile], results: Results, for
         if key not in readers or key not in earlier_readers or (is_settled and file.key != key):
             continue
         (own_key, reader), (_, earlier_reader) = readers[key], earlier_readers[key]
-        patterns_before = set(earlier_reader.inputs()[own_key])
-        if not (patterns_before and patterns_before <= set(reader.inputs()[own_key])):
+        if request := reader.archives().get(own_key):
+            others = (each.name for each in present if each.key == key)
+            is_same_archive = request == earlier_reader.archives().get(own_key)
+            is_named_still = is_same_archive and is_still_wanted(request, file.name, others, as_of)
+        else:
+            patterns_before = set(earlier_reader.inputs()[own_key])
+            is_named_still = bool(patterns_before) and patterns_before <= set(reader.inputs()[own_key])
+        if not is_named_still:
             continue
         copy = results.stored_input(file.stored)
         if not (copy.is_file() and sha256_of(copy) == file.stored):

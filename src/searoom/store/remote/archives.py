@@ -4,7 +4,7 @@ import calendar
 import json
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
@@ -51,7 +51,7 @@ def archive_files(
     With `as_of`, no later day is taken. With `renew`, the server is asked about every day.
     """
     root = (request.address or (DENMARK if request.name == "denmark" else NOAA_DAILY)).rstrip("/")
-    last = min(day for day in (request.last, as_of, today()) if day)
+    last = _last_day(request, as_of)
     earliest = request.first or last - timedelta(days=LONGEST_LAG_DAYS)
     if scheme_of(root) in STORES and "{Y" not in root:
         files = _from_listing(root, request, servers, earliest, last)
@@ -61,6 +61,23 @@ def archive_files(
         cause = f"the archive has no file for any day from {earliest} to {last}. Check the address and the period."
         raise StudyError(Finding(cause, root, key="traffic.archive"))
     return files
+
+
+def is_still_wanted(request: ArchiveRequest, address: str, present: Iterable[str], as_of: date | None) -> bool:
+    """Return whether a study would read a file if the archive had it, beside the files at the `present` addresses."""
+    days = _days_in_name(address)
+    if not days:
+        return False
+    first, last = request.first or date.min, _last_day(request, as_of)
+    if request.window_days:
+        latest = max(each[1] for each in (days, *map(_days_in_name, present)) if each)
+        first = min(last, latest) - (request.window_days - 1) * _DAY
+    return days[0] <= last and days[1] >= first
+
+
+def _last_day(request: ArchiveRequest, as_of: date | None) -> date:
+    """Return the latest day that a study may ask the archive for."""
+    return min(day for day in (request.last, as_of, today()) if day)
 
 
 def _days_back(first: date, last: date) -> Iterator[date]:

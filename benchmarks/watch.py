@@ -4,9 +4,11 @@ import itertools
 import json
 import shutil
 import signal
+import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 from measure import EMPTY_FLOW, SEAROOM, command, isolate, report, seconds, side_by_side
@@ -22,6 +24,7 @@ class Watched:
     def __init__(self, example: str, setting: str, scratch: Path) -> None:
         self._study = shutil.copytree(EXAMPLES / example, scratch / example) / "study.toml"
         self._text, self._setting = self._study.read_text(), setting
+        self.verdict_seconds: list[float] = []
         arguments = [*SEAROOM, "run", str(self._study), "--out", str(scratch / "results"), "--json"]
         command(arguments)()
         self._process = subprocess.Popen(
@@ -34,8 +37,11 @@ class Watched:
         return next(line for line in self._process.stdout if line.startswith(start))
 
     def edit(self) -> None:
-        """Save the study with another resistance, and wait for the verdict."""
+        """Save the study with another resistance, and wait for the verdict and then for the published run."""
+        started = time.perf_counter()
         self._study.write_text(self._text.replace(self._setting, f"resistance_mn = {next(RESISTANCES)}"))
+        self._line_with("Verdict of")
+        self.verdict_seconds.append(time.perf_counter() - started)
         assert json.loads(self._line_with("{"))["status"] == "computed"
 
     def stop(self) -> None:
@@ -59,5 +65,8 @@ with tempfile.TemporaryDirectory() as scratch:
         for each in watched.values():
             each.stop()
     for example, later_edit in zip(watched, later, strict=True):
-        report(f"first edit of {example} / empty flow", first[example] / empty, at_most=0.2)
-        report(f"later edit of {example} / empty flow", later_edit / empty, at_most=0.2)
+        verdicts = watched[example].verdict_seconds
+        report(f"{example}: first verdict / empty flow", verdicts[0] / empty, at_most=0.2)
+        report(f"{example}: later verdict / empty flow", statistics.median(verdicts[-ROUNDS:]) / empty, at_most=0.2)
+        report(f"{example}: first report / empty flow", first[example] / empty)
+        report(f"{example}: later report / empty flow", later_edit / empty)

@@ -10,12 +10,13 @@ from typing import Any
 from prefect.runtime import flow_run
 
 from searoom.inputs.file import InputFile
+from searoom.messages.progress import announce_verdict
 from searoom.reports.caveats import with_caveats
 from searoom.reports.page import Page
 from searoom.reports.variants import Measures, with_variants
 from searoom.store.draft import Draft
 from searoom.store.hashing import current_code, fingerprint, sha256_of
-from searoom.store.manifest import Default, Headline, Input, Manifest, Output, Validation
+from searoom.store.manifest import Default, Headline, Input, Manifest, Output, Validation, verdict_label
 from searoom.store.results import REPORT, VALIDATION
 from searoom.store.tables import as_parquet, table_path
 from searoom.studies.keys import defaults
@@ -56,14 +57,16 @@ def publish(run: Run[Any], publication: Publication, *_upstream: object) -> Path
     """Write the run folder and return its path. `_upstream` only shows Prefect which stages came before."""
     draft, presenter = publication.draft, publication.presenter
     frames = run.frames
-    outputs = []
-    for name, table in run.tables.items():
-        content = as_parquet(table.schema, table.frame, run.study.name, draft.run)
-        outputs.append(_write(draft, table_path(name), content, table.origin, len(table.frame)))
     state_the_day(run)
     headline = with_variants(with_caveats(presenter.headline(run.study, frames), frames), frames, presenter.measures)
     if run.as_of:
         headline = headline.model_copy(update={"sentence": f"As of {run.as_of}: {headline.sentence}"})
+    verdict = verdict_label(headline.verdict, headline.provisional)
+    announce_verdict(f"Verdict of {run.study.name}: {verdict}. {headline.sentence}")
+    outputs = []
+    for name, table in run.tables.items():
+        content = as_parquet(table.schema, table.frame, run.study.name, draft.run)
+        outputs.append(_write(draft, table_path(name), content, table.origin, len(table.frame)))
     manifest = Manifest(
         study=run.study.name,
         kind=run.study.kind,

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -89,7 +90,8 @@ def test_each_save_gives_a_verdict_and_a_mistake_does_not_end_the_watch(tmp_path
     study = write_study(tmp_path, NO_REMEDIES)
     text, out = study.read_text(), tmp_path / "out"
     command = [sys.executable, "-m", "searoom", "run", study, "--out", out, "--watch", "--json", "--fail-on-exceed"]
-    process, lines = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True), []
+    with (tmp_path / "stderr").open("w") as errors:
+        process, lines = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True), []
     threading.Thread(target=lambda: lines.extend(map(json.loads, process.stdout)), daemon=True).start()
 
     def outcome(number):
@@ -107,6 +109,8 @@ def test_each_save_gives_a_verdict_and_a_mistake_does_not_end_the_watch(tmp_path
         time.sleep(0.5)
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == 3 and len(lines) == 4
+        early = re.findall(r"Verdict of [^:]+: (\w+)", (tmp_path / "stderr").read_text())
+        assert early == ["exceeded", "within", "exceeded"]
     finally:
         process.kill()
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import typer
 
 from searoom.cli.terminal import Terminal
+from searoom.messages.progress import verdicts_told_to
 from searoom.running.watching import Watcher, warm_up
 from searoom.store.results import REPORT, Results
 
@@ -24,7 +25,8 @@ def keep_assessing(
         raise terminal.stop(f"{missing[0]}: there is no study file to watch.")
     watcher, due = Watcher(paths, results), paths
     while True:
-        with suppress(typer.Exit):  # The error has been printed.
+        # An Exit means that the error has been printed.
+        with suppress(typer.Exit), verdicts_told_to(lambda text: terminal.remark(f"{text} Writing the report.")):
             assess(due)
         if due is paths:
             with terminal.showing_progress():

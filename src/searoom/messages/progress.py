@@ -30,6 +30,25 @@ def watched_by(watcher: Callable[[Step], None]) -> Iterator[None]:
         _watcher.reset(token)
 
 
+_verdict_watcher: ContextVar[Callable[[str], None] | None] = ContextVar("verdict watcher", default=None)
+
+
+@contextmanager
+def verdicts_told_to(watcher: Callable[[str], None]) -> Iterator[None]:
+    """Send each verdict that is found inside the block to `watcher`, before its report is written."""
+    token = _verdict_watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _verdict_watcher.reset(token)
+
+
+def announce_verdict(text: str) -> None:
+    """Report the verdict of a run that is still to be published, if anyone waits for it."""
+    if watcher := _verdict_watcher.get():
+        watcher(text)
+
+
 def announce(label: str, done: int = 0, total: int | None = None) -> None:
     """Report a step to the current watcher, if there is one."""
     if watcher := _watcher.get():

@@ -24,6 +24,8 @@ STAGES = [
     "AF",
     "design",
     "validate results",
+    "loads",
+    "fleet",
     "caveats",
     "remedies",
 ]

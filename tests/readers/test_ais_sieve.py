@@ -89,7 +89,7 @@ def test_the_first_pass_changes_nothing(tmp_path, monkeypatch, seed):
     monkeypatch.setattr(sources, "HEAD_BYTES", 1000)
     monkeypatch.setattr(sources, "PIECE_BYTES", rng.choice([2000, 9000]))
     monkeypatch.setattr(delimited, "_GATHERED_BYTES", rng.choice([3000, 10**6]))
-    quick = extract(tmp_path / "file", settings)
+    quick = extract(tmp_path / "file", settings, memoryview((tmp_path / "file").read_bytes()) if seed % 2 else None)
 
     summaries = []
     for content in (general, quick):

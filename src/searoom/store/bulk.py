@@ -17,7 +17,16 @@ from searoom.messages.findings import Finding, StudyError
 from searoom.messages.progress import announce
 from searoom.store.durable import write_whole
 from searoom.store.gone import gone_files
-from searoom.store.hashing import Stamp, changed_while_read, digest_of, identify, sha256_of, stamp_of, unreadable
+from searoom.store.hashing import (
+    HeldFile,
+    Stamp,
+    changed_while_read,
+    digest_of,
+    identify,
+    sha256_of,
+    stamp_of,
+    unreadable,
+)
 from searoom.store.remote.downloads import Downloads
 from searoom.store.remote.listing import remote_files
 from searoom.store.remote.servers import Servers
@@ -60,14 +69,14 @@ def _listed(results: Results, rehash: bool, key: str, name: str, path: Path) -> 
     return InputFile(key, name, path, NOT_HASHED, stamp.size, bulk=True)
 
 
-def with_hash(file: InputFile, results: Results) -> InputFile:
+def with_hash(file: InputFile, results: Results, held: HeldFile | None = None) -> InputFile:
     """Return a bulk file with its hash. The hash of a large file is recorded for later runs."""
     if file.sha256 != NOT_HASHED:
         return file
     try:
         stamp = stamp_of(file.path)
         is_reliable = _is_reliable(stamp)
-        digest = sha256_of(file.path)
+        digest = held.sha256_of(file.path) if held else sha256_of(file.path)
         is_reliable = is_reliable and stamp_of(file.path) == stamp
     except OSError as error:
         raise unreadable(file.name, error) from None

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import mmap
 import platform
 import threading
 from collections.abc import Iterable
@@ -56,6 +57,29 @@ def sha256_of(path: Path) -> str:
         while size := file.readinto(_of_thread.buffer):
             digest.update(_of_thread.buffer[:size])
     return digest.hexdigest()
+
+
+class HeldFile:
+    """A hasher that keeps the bytes of a file of moderate size, so that its reader need not fetch them again."""
+
+    MOST_BYTES = 1 << 25
+
+    def __init__(self) -> None:
+        self.content: memoryview | None = None
+        """The bytes that were hashed. They are valid until this thread hashes its next file in the same way."""
+
+    def sha256_of(self, path: Path) -> str:
+        """Return the SHA-256 of a file's content."""
+        if path.stat().st_size >= self.MOST_BYTES:
+            return sha256_of(path)
+        if not hasattr(_of_thread, "held"):
+            _of_thread.held = memoryview(mmap.mmap(-1, self.MOST_BYTES, access=mmap.ACCESS_COPY))
+        with path.open("rb") as file:
+            size = file.readinto(_of_thread.held)
+        if size == len(_of_thread.held):  # The file has grown meanwhile.
+            return sha256_of(path)
+        self.content = _of_thread.held[:size]
+        return hashlib.sha256(_of_thread.held[:size]).hexdigest()
 
 
 def digest_of(value: Any) -> str:

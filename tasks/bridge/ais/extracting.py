@@ -10,7 +10,7 @@ from searoom.messages.findings import Finding, StudyError
 from searoom.models.tracks.fixes import Rules
 from searoom.readers.ais.extract import ExtractSettings, extract, read_summary
 from searoom.store.bulk import known_extract, require_unchanged, store_extract, with_hash
-from searoom.store.hashing import code_digest, digest_of
+from searoom.store.hashing import HeldFile, code_digest, digest_of
 from searoom.store.remote.downloads import Downloads
 from searoom.store.results import Results
 from searoom.studies.base import TableSettings
@@ -56,10 +56,11 @@ class Extracting:
         if file.remote:
             return self._fetched(file, file.remote, others)
         try:
-            file = self.looked_up(with_hash(file, self._results))
+            held = HeldFile()
+            file = self.looked_up(with_hash(file, self._results, held))
             if file.extract:
                 return file
-            content = extract(file.path, self._settings)
+            content = extract(file.path, self._settings, held.content)
             require_unchanged(file)
         except StudyError as error:
             return error.findings[0]

@@ -22,8 +22,8 @@ from searoom.tasks.run import Run
 
 FEWEST_ON_A_CLUSTER = 12
 """On a cluster the files are divided among at least this many tasks, so that all workers stay busy."""
-TASK_BYTES = 1 << 29
-"""Small files share one task up to about this size, since a task costs as much time as reading 30 MB."""
+TASK_BYTES = 1 << 31
+"""Small files share one task up to about this size, since each task costs as much time as reading 50 MB."""
 DOWNLOADS_AT_ONCE = 2
 """A study has at most this many remote files in work, which bounds both its use of the disk and the server's load."""
 

@@ -23,10 +23,13 @@ _ROWS_FOR_ZSTD = 1000
 """For fewer rows, starting zstd takes longer than all the rest of the writing."""
 
 
-def extract(path: Path, settings: ExtractSettings) -> bytes:
-    """Return the extract of a file. The extract of a file that cannot be read has no rows, and its summary says why."""
+def extract(path: Path, settings: ExtractSettings, content: memoryview | None = None) -> bytes:
+    """Return the extract of a file. The extract of a file that cannot be read has no rows, and its summary says why.
+
+    `content` holds the file's bytes, if the caller has read them already.
+    """
     try:
-        records, summary = _extract_records(path, settings, settings.table.date_order)
+        records, summary = _extract_records(path, settings, settings.table.date_order, content=content)
     except (UnreadableError, *DAMAGE) as error:
         fault = str(error) if isinstance(error, UnreadableError) else f"the file is truncated or corrupt ({error})."
         records = SCHEMA.empty_table()
@@ -62,7 +65,11 @@ def read_records(path: Path) -> pa.Table:
 
 
 def _extract_records(
-    path: Path, settings: ExtractSettings, date_order: str | None, unit: str | None = None
+    path: Path,
+    settings: ExtractSettings,
+    date_order: str | None,
+    unit: str | None = None,
+    content: memoryview | None = None,
 ) -> tuple[pa.Table, Summary]:
     """Return a file's records near the bridge, and its summary.
 
@@ -74,7 +81,7 @@ def _extract_records(
     sieve = None
     if unit is None and is_worthwhile(path.stat().st_size):
         sieve = Sieve(settings.line, settings.rules.reach, date_order)
-    for block in read_blocks(path, settings.table, sieve):
+    for block in read_blocks(path, settings.table, sieve, content):
         extractor.add(block)
         if clock.doubt and clock.order:
             return _extract_records(path, settings, clock.order, unit)

@@ -9,6 +9,7 @@ import pyarrow as pa
 from searoom.readers.unpack import UnreadableError
 
 _USUAL_LINE_BYTES = 1 << 12
+_LONG_LINE = "the file is corrupt, or is not text: a line is megabytes long."
 
 
 def scratch(size: int, dtype: Any = np.uint8) -> Any:
@@ -18,6 +19,10 @@ def scratch(size: int, dtype: Any = np.uint8) -> Any:
 
 def line_buffers(head: bytes, stream: IO[bytes], size: int) -> Iterator[memoryview]:
     """Yield `head` and the stream in pieces of about `size` bytes. Each piece but the last ends at a line's end."""
+    if isinstance(stream, pa.BufferReader):
+        stream.seek(stream.tell() - len(head))
+        yield from _slices(memoryview(stream.read_buffer()).cast("B"), size)
+        return
     rest = head
     while True:
         buffer = memoryview(scratch(len(rest) + size))
@@ -29,11 +34,21 @@ def line_buffers(head: bytes, stream: IO[bytes], size: int) -> Iterator[memoryvi
             yield text[:cut]
         rest = bytes(text[cut:])
         if len(rest) > size:
-            raise UnreadableError("the file is corrupt, or is not text: a line is megabytes long.")
+            raise UnreadableError(_LONG_LINE)
         if not added:
             break
     if rest:
         yield memoryview(rest)
+
+
+def _slices(text: memoryview, size: int) -> Iterator[memoryview]:
+    """Yield the same pieces of a text that is in memory already, without a copy."""
+    while len(text):
+        cut = _after_last_line(text[:size])
+        if not cut and len(text) > size:
+            raise UnreadableError(_LONG_LINE)
+        yield text[: cut or size]
+        text = text[cut or size :]
 
 
 def _after_last_line(text: memoryview) -> int:

@@ -36,8 +36,13 @@ from searoom.studies.base import TableSettings
 PIECE_BYTES = 1 << 22
 
 
-def read_blocks(path: Path, settings: TableSettings, sieve: Sieve | None = None) -> Iterator[Block]:
-    """Yield every row of a file, or of each file in a zip. Only one block is in memory at a time."""
+def read_blocks(
+    path: Path, settings: TableSettings, sieve: Sieve | None = None, content: memoryview | None = None
+) -> Iterator[Block]:
+    """Yield every row of a file, or of each file in a zip. Only one block is in memory at a time.
+
+    `content` holds the file's bytes, if the caller has read them already.
+    """
     recogniser = _recogniser(tuple(settings.columns.items()))
     with path.open("rb") as file:
         magic = file.read(4)
@@ -50,7 +55,8 @@ def read_blocks(path: Path, settings: TableSettings, sieve: Sieve | None = None)
                     yield from _stream(stream, recogniser, settings, sieve)
             return
     with open_unpacked(path) as stream:
-        yield from _stream(stream, recogniser, settings, sieve)
+        is_held = content is not None and isinstance(stream, io.BufferedReader)  # The file is not packed.
+        yield from _stream(pa.BufferReader(content) if is_held else stream, recogniser, settings, sieve)
 
 
 @lru_cache(16)

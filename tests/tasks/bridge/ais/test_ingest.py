@@ -8,10 +8,11 @@ import pytest
 
 import searoom
 from searoom.store import bulk
+from searoom.store.hashing import HeldFile
 from searoom.tasks.bridge.ais import extracting
 
 from ais_support import DAY, HOUR, as_csv, assess, passage, write_ais
-from support import errors_of, snapshot, wait_for
+from support import Computed, errors_of, snapshot, wait_for
 
 pytestmark = pytest.mark.usefixtures("without_charts")
 
@@ -22,7 +23,7 @@ DAYS = [passage(day + 1, day * DAY + HOUR) for day in range(4)]
 def read(monkeypatch):
     """The names of the files that get read."""
     names, extract = [], extracting.extract
-    monkeypatch.setattr(extracting, "extract", lambda path, recipe: names.append(path.name) or extract(path, recipe))
+    monkeypatch.setattr(extracting, "extract", lambda path, *more: names.append(path.name) or extract(path, *more))
     return names
 
 
@@ -57,9 +58,9 @@ def test_a_damaged_extract_is_made_again(tmp_path, read):
 
 @pytest.mark.parametrize("settled_seconds", [-1, 1000])
 def test_a_file_that_changes_while_it_is_read_is_refused(tmp_path, monkeypatch, settled_seconds):
-    def extract_while_written(path, recipe, extract=extracting.extract):
+    def extract_while_written(path, *more, extract=extracting.extract):
         path.write_text(as_csv(DAYS[1] + DAYS[2]))
-        return extract(path, recipe)
+        return extract(path, *more)
 
     monkeypatch.setattr(bulk, "SETTLED_SECONDS", settled_seconds)
     with monkeypatch.context() as patch:
@@ -72,6 +73,7 @@ def test_remembered_hashes_in_a_real_flow(prefect_server, tmp_path, monkeypatch)
     monkeypatch.setattr(bulk, "SETTLED_SECONDS", -1)
     monkeypatch.setattr(bulk, "REMEMBERED_FROM_BYTES", 0)
     hashed, sha256_of = [], bulk.sha256_of
+    monkeypatch.setattr(HeldFile, "sha256_of", lambda _, path: bulk.sha256_of(path))
     monkeypatch.setattr(bulk, "sha256_of", lambda path: hashed.append(path.parent.name) or sha256_of(path))
     study, out, file = write_ais(tmp_path, *DAYS), tmp_path / "out", tmp_path / "ais" / "00"
 
@@ -94,3 +96,12 @@ def test_remembered_hashes_in_a_real_flow(prefect_server, tmp_path, monkeypatch)
     file.write_text(file.read_text().replace(",200,", ",250,"))
     os.utime(file, ns=(before.st_atime_ns, before.st_mtime_ns))
     assert searoom.run(study, out).tables["transits"].loa_m[0] == 250
+
+
+@pytest.mark.parametrize("most_bytes", [100, HeldFile.MOST_BYTES])
+def test_the_recorded_hash_is_that_of_the_file_whether_or_not_it_is_held(tmp_path, monkeypatch, most_bytes):
+    monkeypatch.setattr(HeldFile, "MOST_BYTES", most_bytes)
+    result = Computed(write_ais(tmp_path, passage(1, HOUR), passage(2, 2 * HOUR, count=2)))
+    files = sorted((tmp_path / "ais").iterdir())
+    assert [file.sha256 for file in result.run.inputs] == [hashlib.sha256(f.read_bytes()).hexdigest() for f in files]
+    assert result.transits.mmsi.tolist() == [1, 2]

@@ -37,13 +37,13 @@ from searoom.tasks.bridge.routes.caveats import TOPICS as ROUTE_TOPICS
 from searoom.tasks.bridge.routes.caveats import RouteCaveats
 from searoom.tasks.bridge.scenario import Scenario
 from searoom.tasks.bridge.span_caveats import span_caveats
+from searoom.tasks.bridge.vessels import PASSENGER_TYPES
 from searoom.tasks.run import Run
 
 MODEST_CURRENTS_KNOTS = {"current_knots": 1.0, "cross_current_knots": 0.2}
 """These currents are tried where the study states none."""
 _LABELS = ["row", "name", "time", "gt"]
 """No adverse reading needs these columns of `vessels`, and each reading would otherwise copy them."""
-_PASSENGER = r"passenger|cruise(?!r)|ferry|ro.?pax|여객|크루즈"
 _SEAGOING = r"\b(?:atb|itb)\b|articulated|integrated|ocean|sea.?going"
 
 
@@ -131,7 +131,7 @@ def _passenger_ships(scenario: Scenario) -> Iterator[Caveat]:
     def is_flattered(vessels: pd.DataFrame) -> "pd.Series[bool]":
         # These conversions are those of cargo ships, and give a deadweight near the displacement already.
         as_cargo = vessels["tonnage_from"].isin(["gross tonnage", "length"])
-        is_named = vessels["stated_type"].str.contains(_PASSENGER, case=False).fillna(False).astype(bool)
+        is_named = vessels["stated_type"].str.contains(PASSENGER_TYPES, case=False).fillna(False).astype(bool)
         return (vessels["vessel_type"] == "ship") & is_named & ~as_cargo
 
     def reading(adverse: Scenario) -> Scenario:

@@ -11,6 +11,8 @@ from searoom.tasks.bridge import readings
 from searoom.tasks.bridge.fleet import tonnes_of
 from searoom.tasks.run import Run
 
+PASSENGER_TYPES = r"passenger|cruise(?!r)|ferry|ro.?pax|여객|크루즈"
+"""This pattern matches the stated types of passenger ships."""
 _TUG = r"\btugs?\b|tug.?boat|tow.?boat|towing|pusher|push.?boat|예선|예인"
 
 

@@ -1,11 +1,14 @@
 """Long work announces its steps here, and need not know who is watching."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import TypeVar
 
 __all__: list[str] = []
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -18,29 +21,27 @@ class Step:
 
 
 _watcher: ContextVar[Callable[[Step], None] | None] = ContextVar("watcher", default=None)
-
-
-@contextmanager
-def watched_by(watcher: Callable[[Step], None]) -> Iterator[None]:
-    """Send the steps announced inside the block to `watcher`."""
-    token = _watcher.set(watcher)
-    try:
-        yield
-    finally:
-        _watcher.reset(token)
-
-
 _verdict_watcher: ContextVar[Callable[[str], None] | None] = ContextVar("verdict watcher", default=None)
 
 
 @contextmanager
-def verdicts_told_to(watcher: Callable[[str], None]) -> Iterator[None]:
-    """Send each verdict that is found inside the block to `watcher`, before its report is written."""
-    token = _verdict_watcher.set(watcher)
+def _set_to(variable: ContextVar[T], value: T) -> Iterator[None]:
+    """Give a variable a value inside the block."""
+    token = variable.set(value)
     try:
         yield
     finally:
-        _verdict_watcher.reset(token)
+        variable.reset(token)
+
+
+def watched_by(watcher: Callable[[Step], None]) -> AbstractContextManager[None]:
+    """Send the steps announced inside the block to `watcher`."""
+    return _set_to(_watcher, watcher)
+
+
+def verdicts_told_to(watcher: Callable[[str], None]) -> AbstractContextManager[None]:
+    """Send each verdict that is found inside the block to `watcher`, before its report is written."""
+    return _set_to(_verdict_watcher, watcher)
 
 
 def announce_verdict(text: str) -> None:

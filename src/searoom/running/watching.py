@@ -61,9 +61,7 @@ class Watcher:
 
     def _looks_whole(self, seen: dict[Path, Stamps]) -> bool:
         """Return whether no file has gone, and no changed file is empty or still open for writing."""
-        before, now = (
-            {f: stamp for own in look.values() for f, stamp in own.items()} for look in (self._assessed, seen)
-        )
+        before, now = _of_all_studies(self._assessed), _of_all_studies(seen)
         changed = [stamp for file, stamp in now.items() if stamp != before.get(file)]
         if before.keys() - now.keys() or not all(stamp.size for stamp in changed):
             return False

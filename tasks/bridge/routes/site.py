@@ -20,10 +20,11 @@ from searoom.tasks.bridge.routes.legs import legs_of, north_in_plan
 from searoom.tasks.bridge.routes.obstacles import Obstacles
 from searoom.tasks.bridge.scenario import Scenario
 from searoom.tasks.bridge.site import site_of
+from searoom.tasks.bridge.vessels import PASSENGER_TYPES
 from searoom.units import HOUR, KNOT
 
 USUAL_REPAIR = Repair(median_hours=0.85, log_sd=0.95, delay_hours=0.2)
-_PASSENGER_OR_RO_RO = r"passenger|cruise(?!r)|ferry|ro.?pax|\bro.?ro\b|여객|크루즈"
+_PASSENGER_OR_RO_RO = rf"{PASSENGER_TYPES}|\bro.?ro\b"
 
 
 @dataclass(frozen=True, eq=False)

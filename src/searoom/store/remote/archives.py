@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, timedelta
 
 from searoom.inputs.archive import ArchiveRequest
 from searoom.inputs.file import RemoteFile
@@ -15,6 +15,7 @@ from searoom.inputs.remote import STORES, scheme_of
 from searoom.messages.findings import Finding, StudyError
 from searoom.messages.progress import announce
 from searoom.store.durable import write_whole
+from searoom.store.freshness import today
 from searoom.store.hashing import digest_of
 from searoom.store.remote.downloads import Downloads
 from searoom.store.remote.servers import Servers
@@ -36,11 +37,6 @@ ASK_AGAIN_SECONDS = 3600
 
 _DATED_NAME = re.compile(r"(?<!\d)(20\d\d)[-_]?(\d\d)(?:[-_]?(\d\d))?(?!\d)[^/]*\.(?:zip|csv|zst|gz|parquet)$")
 _DAY = timedelta(days=1)
-
-
-def today() -> date:
-    """Return today's date in UTC, which is the zone of the archives' days."""
-    return datetime.now(UTC).date()
 
 
 def archive_files(
